@@ -1,0 +1,40 @@
+"""Mobility spectra from magnetotransport, live during the field sweep."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from bams_lab.analysis.result import Analysis
+    from bams_lab.carriers.carrier import Carrier
+    from bams_lab.errors import InputError
+    from bams_lab.spectrum.result import Spectrum
+    from bams_lab.sweep import Sweep
+
+__version__ = "0.1.0"
+__all__ = ["Analysis", "Carrier", "InputError", "Spectrum", "Sweep"]
+
+# Loaded on first use, so that `bams-lab --help` does not wait for numpy.
+_HOMES = {
+    "Analysis": "analysis.result",
+    "Carrier": "carriers.carrier",
+    "InputError": "errors",
+    "LiveFit": "spectrum.live",
+    "Spectrum": "spectrum.result",
+    "Sweep": "sweep",
+    "analyze": "analysis.pipeline",
+    "analyze_sweep": "analysis.pipeline",
+    "fit_spectrum": "spectrum.fit",
+    "read_sweeps": "files.reader",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'bams_lab' has no attribute {name!r}")
+    value = getattr(import_module(f"bams_lab.{_HOMES[name]}"), name)
+    globals()[name] = value
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,87 @@
+"""Everything known about one sweep."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from bams_lab.carriers.carrier import Average, Carrier, Interval
+from bams_lab.findings import Finding, Verdict
+from bams_lab.physics import CM2_PER_M2, Array, Mask
+from bams_lab.spectrum.result import Spectrum
+from bams_lab.sweep import Sweep
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """The result of `analyze`, in SI units. `to_dict` gives it in the units of a paper."""
+
+    sweep: Sweep
+    verdict: Verdict
+    carriers: tuple[Carrier, ...]
+    """Largest share first."""
+    hall: Average
+    drift: Average
+    warnings: tuple[Finding, ...]
+    spectrum: Spectrum | None
+    """None where nothing can be fitted, as for a superconductor."""
+    used: Mask
+    """Which points of the sweep were fitted."""
+    fit: tuple[Array, Array] | None
+    """ρxx and ρxy of the model at every point, contact mixing and other repairs included."""
+    noise: tuple[Array, Array] | None
+    """The standard deviation of ρxx and ρxy at every point."""
+    method: str
+    settings: Mapping[str, Any]
+    """The options that, given to `analyze` again, repeat this result."""
+
+    @property
+    def density_unit(self) -> str:
+        return "cm^-3" if self.sweep.bulk else "cm^-2"
+
+    @property
+    def density_scale(self) -> float:
+        """The factor from an SI density to `density_unit`."""
+        return 1e-6 if self.sweep.bulk else 1e-4
+
+    def to_dict(self) -> dict[str, Any]:
+        """One entry of the JSON's "sweeps"."""
+        return {
+            "temperature_K": self.sweep.temperature,
+            "points": len(self.used),
+            "points_used": int(self.used.sum()),
+            "density_unit": self.density_unit,
+            "method": self.method,
+            "verdict": self.verdict,
+            "carriers": [carrier_dict(carrier, self.density_scale) for carrier in self.carriers],
+            "hall": _values(self.hall, self.density_scale),
+            "drift": _values(self.drift, self.density_scale),
+            "warnings": [{"code": w.code, "message": w.message} for w in self.warnings],
+        }
+
+
+def carrier_dict(carrier: Carrier, density_scale: float) -> dict[str, Any]:
+    """One entry of the JSON's "carriers"."""
+    return {
+        "type": carrier.type,
+        "status": carrier.status,
+        "conductivity_share": carrier.conductivity_share,
+        **_values(carrier, density_scale),
+        "mobility_interval": _interval(carrier.mobility_interval, CM2_PER_M2),
+        "density_interval": _interval(carrier.density_interval, density_scale),
+    }
+
+
+def _values(values: Carrier | Average, density_scale: float) -> dict[str, float | None]:
+    return {
+        "mobility_cm2_per_Vs": _magnitude(values.mobility, CM2_PER_M2),
+        "density": _magnitude(values.density, density_scale),
+    }
+
+
+def _interval(interval: Interval | None, scale: float) -> list[float | None] | None:
+    return None if interval is None else [_magnitude(limit, scale) for limit in interval]
+
+
+def _magnitude(value: float | None, scale: float) -> float | None:
+    return float(abs(value) * scale) if value is not None and math.isfinite(value) else None

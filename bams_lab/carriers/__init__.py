@@ -1,0 +1,1 @@
+"""From the peaks of a spectrum to carriers with intervals."""

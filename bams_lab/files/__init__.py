@@ -1,0 +1,1 @@
+"""Reading sweeps from files, and writing results."""

@@ -1,0 +1,1 @@
+"""Other ways to a mobility spectrum, for a second opinion."""

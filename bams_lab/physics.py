@@ -1,0 +1,36 @@
+"""Conventions shared by the whole analysis.
+
+Mobility is signed, holes positive. A carrier of conductivity w = n·e·|μ| adds w / (1 − iμB) to
+σxx + iσxy, and ρxx − iρxy is the inverse of the sum.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+ComplexArray = NDArray[np.complex128]
+Mask = NDArray[np.bool_]
+Indices = NDArray[np.intp]
+
+ELEMENTARY_CHARGE = 1.602176634e-19
+CM2_PER_M2 = 1e4
+
+
+def drude_kernel(field: Array, mobility: Array) -> ComplexArray:
+    """σxx + iσxy of a unit conductivity, one row a field and one column a mobility."""
+    hall_angle = np.multiply.outer(field, mobility)
+    kernel = np.empty(hall_angle.shape, dtype=np.complex128)
+    kernel.real = 1 / (1 + hall_angle * hall_angle)
+    kernel.imag = hall_angle * kernel.real
+    return kernel
+
+
+def to_conductivity(rho_xx: Array, rho_xy: Array) -> ComplexArray:
+    """σxx + iσxy."""
+    return np.asarray(1 / (rho_xx - 1j * rho_xy), dtype=np.complex128)
+
+
+def to_resistivity(conductivity: ComplexArray) -> tuple[Array, Array]:
+    """ρxx and ρxy from σxx + iσxy."""
+    resistivity = 1 / conductivity
+    return resistivity.real, -resistivity.imag

@@ -1,0 +1,1 @@
+"""Saving magnet time: forecasts, precision goals and the placing of field points."""

@@ -1,0 +1,1 @@
+"""Carriers followed across temperatures."""

@@ -1,0 +1,1 @@
+"""Bryan's algorithm: from resistivities to a mobility spectrum."""

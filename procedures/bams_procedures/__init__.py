@@ -1,0 +1,1 @@
+"""The lab file, the measurement procedures and the run file."""

@@ -1,0 +1,1 @@
+"""A simulated sample and instruments behind loopback sockets."""
