@@ -1,1 +1,44 @@
-"""Instrument drivers behind small typed roles."""
+"""Small typed roles for the instruments of a magnetotransport rig, and drivers that play them."""
+
+from bams_drivers.bench import Bench
+from bams_drivers.driver import Driver, Option
+from bams_drivers.errors import BadOption, InstrumentError, LinkLost, PassingTrouble, Refusal
+from bams_drivers.link.link import Link
+from bams_drivers.link.wire import SerialPort, Wire
+from bams_drivers.models import find_model, model_names
+from bams_drivers.options import check_options, option_units
+from bams_drivers.roles.lock_in import LockIn, LockInReading, LockInSettings
+from bams_drivers.roles.magnet import Heater, Magnet, MagnetStatus
+from bams_drivers.roles.source import Source
+from bams_drivers.roles.switch import Switch
+from bams_drivers.roles.thermostat import Thermostat
+from bams_drivers.roles.voltmeter import VoltageReading, Voltmeter
+
+__all__ = [
+    "BadOption",
+    "Bench",
+    "Driver",
+    "Heater",
+    "InstrumentError",
+    "Link",
+    "LinkLost",
+    "LockIn",
+    "LockInReading",
+    "LockInSettings",
+    "Magnet",
+    "MagnetStatus",
+    "Option",
+    "PassingTrouble",
+    "Refusal",
+    "SerialPort",
+    "Source",
+    "Switch",
+    "Thermostat",
+    "VoltageReading",
+    "Voltmeter",
+    "Wire",
+    "check_options",
+    "find_model",
+    "model_names",
+    "option_units",
+]

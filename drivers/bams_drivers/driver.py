@@ -1,0 +1,41 @@
+"""What all drivers have in common."""
+
+from abc import ABC
+from dataclasses import dataclass
+from typing import ClassVar
+
+from bams_drivers.link.link import Link
+from bams_drivers.link.transport import Transport, VisaTransport
+from bams_drivers.link.wire import LinkOptions, Wire
+
+
+@dataclass(frozen=True)
+class Option:
+    """Describes a driver's option, as in `Annotated[float, Option(unit="ohm", above=0)]`."""
+
+    unit: str | None = None
+    above: float | None = None
+    least: float | None = None
+
+
+class Driver(ABC):
+    """One role played by one instrument.
+
+    A driver's options are the keyword-only parameters of its constructor. The constructor may ask
+    the instrument questions, but must change nothing.
+    """
+
+    wire: ClassVar[Wire]
+
+    def __init__(self, link: Link) -> None:
+        self.link = link
+
+    @property
+    def identity(self) -> str:
+        """What the instrument calls itself."""
+        return self.link.identity
+
+    @classmethod
+    def open_transport(cls, address: str, options: LinkOptions) -> Transport:
+        """Override this for an instrument that VISA cannot reach."""
+        return VisaTransport(address, cls.wire, options)

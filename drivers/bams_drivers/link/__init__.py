@@ -1,0 +1,1 @@
+"""Getting commands to an instrument and trustworthy replies back."""

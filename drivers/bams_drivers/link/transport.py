@@ -1,0 +1,120 @@
+"""Lines of text to and from an instrument, with no opinion on what they say."""
+
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, Protocol
+
+from bams_drivers.errors import BadOption
+from bams_drivers.link.wire import LinkOptions, Wire
+
+
+class Transport(Protocol):
+    """An open connection. Its methods raise OSError, or TimeoutError when nothing comes."""
+
+    def write(self, line: str) -> None: ...
+
+    def read(self) -> str: ...
+
+    def close(self) -> None: ...
+
+
+class VisaTransport:
+    """A PyMeasure instrument on a VISA adapter: a vendor's VISA if present, else pyvisa-py."""
+
+    def __init__(self, address: str, wire: Wire, options: LinkOptions) -> None:
+        from pymeasure.adapters import VISAAdapter
+        from pymeasure.instruments import Instrument
+
+        interface = _interface_of(address, options.visa_library)
+        with _failures_as_os_errors():
+            adapter = VISAAdapter(
+                address, options.visa_library, **_visa_settings(interface, wire, options)
+            )
+        self._instrument = Instrument(adapter, address, includeSCPI=False)
+        _send_without_delay(adapter.connection)
+        if interface in wire.preamble:
+            self.write(wire.preamble[interface])
+
+    def write(self, line: str) -> None:
+        with _failures_as_os_errors():
+            self._instrument.write(line)
+
+    def read(self) -> str:
+        with _failures_as_os_errors():
+            return str(self._instrument.read())
+
+    def close(self) -> None:
+        with _failures_as_os_errors():
+            self._instrument.adapter.close()
+
+
+def _interface_of(address: str, visa_library: str) -> str:
+    import pyvisa
+
+    try:
+        manager = pyvisa.ResourceManager(visa_library)
+    except (OSError, ValueError) as error:
+        raise BadOption(
+            "visa_library",
+            f"The VISA library {visa_library!r} cannot be loaded: {error}. "
+            'Leave visa_library out, or use "@py" for pyvisa-py.',
+        ) from error
+    try:
+        interface = manager.resource_info(address).interface_type.name
+    except (pyvisa.Error, ValueError):
+        interface = "unknown"
+    if interface == "unknown":
+        raise BadOption(
+            "address",
+            f"{address!r} is not a VISA address. Write it like GPIB0::8::INSTR, ASRL3::INSTR "
+            "or TCPIP::HOST::PORT::SOCKET.",
+        )
+    return interface
+
+
+def _visa_settings(interface: str, wire: Wire, options: LinkOptions) -> dict[str, Any]:
+    from pyvisa.constants import Parity, StopBits
+
+    milliseconds = max(1, round(1000 * options.timeout))
+    settings: dict[str, Any] = {
+        "timeout": milliseconds,
+        "open_timeout": milliseconds,
+        "encoding": "latin-1",  # any byte decodes, so that noise is judged as a reply
+        "write_termination": wire.write_termination,
+        "read_termination": wire.read_termination,
+    }
+    if interface == "asrl":
+        port = wire.serial
+        settings |= {
+            "baud_rate": options.baud_rate or port.baud_rate,
+            "data_bits": port.data_bits,
+            "parity": Parity[port.parity],
+            "stop_bits": StopBits.one if port.stop_bits == 1 else StopBits.two,
+            "read_termination": port.read_termination or wire.read_termination,
+        }
+    if options.read_termination:
+        settings["read_termination"] = options.read_termination
+    return settings
+
+
+def _send_without_delay(resource: Any) -> None:
+    # pyvisa-py leaves Nagle's algorithm on and rejects the VISA attribute for it, which costs
+    # 40 ms whenever a query follows a silent command. Vendors' libraries turn it off themselves.
+    with suppress(AttributeError, KeyError, OSError):
+        connection = resource.visalib.sessions[resource.session].interface
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+
+
+@contextmanager
+def _failures_as_os_errors() -> Iterator[None]:
+    try:
+        yield
+    except OSError:
+        raise
+    except Exception as error:  # the backends raise anything, bare Exception included
+        from pyvisa.constants import StatusCode
+
+        if getattr(error, "error_code", None) == StatusCode.error_timeout:
+            raise TimeoutError("no reply in time") from error
+        raise OSError(str(error)) from error

@@ -1,0 +1,1 @@
+"""Magnet supplies. They only translate: limits, waits and heater rules belong to the caller."""

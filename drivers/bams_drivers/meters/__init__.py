@@ -1,0 +1,1 @@
+"""Lock-ins and voltmeters."""

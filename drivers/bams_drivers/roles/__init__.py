@@ -1,0 +1,1 @@
+"""What a measurement asks of each kind of instrument."""

@@ -1,0 +1,137 @@
+"""The lock-in amplifier."""
+
+import math
+from abc import abstractmethod
+from collections import deque
+from dataclasses import dataclass
+from typing import ClassVar
+
+from bams_drivers.driver import Driver
+from bams_drivers.errors import Refusal
+from bams_drivers.link.link import Link
+
+SLOPES = (6, 12, 18, 24)
+
+
+@dataclass(frozen=True)
+class LockInSettings:
+    time_constant: float  # s
+    slope: int  # dB per octave; each 6 is one RC stage
+    sensitivity: float  # V rms at full scale
+    frequency: float  # Hz
+
+    @property
+    def lag(self) -> float:
+        """How far the output trails a steadily changing input, in seconds."""
+        return self.slope // 6 * self.time_constant
+
+    def settling_time(self, accuracy: float = 1e-3) -> float:
+        """The seconds until only the fraction `accuracy` of a step is still missing."""
+        elapsed = 0.0  # in time constants
+        for _ in range(30):  # a contraction: solves exp(-t) · Σ tᵏ/k! = accuracy
+            series = sum(elapsed**k / math.factorial(k) for k in range(self.slope // 6))
+            elapsed = math.log(series / accuracy)
+        return elapsed * self.time_constant
+
+
+@dataclass(frozen=True)
+class LockInReading:
+    x: float  # V rms
+    y: float
+    overloaded: bool = False
+    unlocked: bool = False
+
+    @property
+    def quadrature(self) -> float:
+        """|Y/X|, which is small for a resistor that is measured properly."""
+        if self.x == 0:
+            return math.inf if self.y else 0.0
+        return abs(self.y / self.x)
+
+
+class LockIn(Driver):
+    """A lock-in that reads a voltage."""
+
+    sensitivities: ClassVar[tuple[float, ...]]  # V, ascending
+    time_constants: ClassVar[tuple[float, ...]]  # s, ascending
+
+    def __init__(self, link: Link) -> None:
+        super().__init__(link)
+        self._sensitivity: float | None = None
+        # Ranging down heeds many readings, lest it chase a Hall signal through zero.
+        self._recent: deque[float] = deque(maxlen=50)
+
+    @abstractmethod
+    def settings(self) -> LockInSettings: ...
+
+    @abstractmethod
+    def read(self) -> LockInReading:
+        """X and Y at one instant."""
+
+    @abstractmethod
+    def set_filter(self, time_constant: float, slope: int) -> None:
+        """Set one of `time_constants` and a slope of plain RC stages."""
+
+    @abstractmethod
+    def set_sensitivity(self, volts: float) -> None:
+        """Set one of `sensitivities`."""
+
+    def configure(
+        self,
+        time_constant: float | None = None,
+        slope: int | None = None,
+        sensitivity: float | None = None,
+    ) -> None:
+        """Set what is given and keep the rest. The sensitivity is the least range that holds it."""
+        present = self.settings()
+        time_constant = self._listed_time_constant(
+            present.time_constant if time_constant is None else time_constant
+        )
+        slope = present.slope if slope is None else slope
+        if slope not in SLOPES:
+            raise Refusal(f"{self.link.name} has slopes of 6, 12, 18 and 24 dB/oct, not {slope}.")
+        sensitivity = present.sensitivity if sensitivity is None else sensitivity
+        if not 0 < sensitivity <= self.sensitivities[-1]:
+            raise Refusal(
+                f"{self.link.name} has no range for {sensitivity:g} V: "
+                f"its widest is {self.sensitivities[-1]:g} V."
+            )
+        self.set_filter(time_constant, slope)
+        self._change_range(self._range_holding(sensitivity))
+        self._recent.clear()
+
+    def autorange(self, reading: LockInReading) -> bool:
+        """Fit the range to the latest reading. If this returns True, let the filter settle."""
+        present = self._sensitivity or self.settings().sensitivity
+        self._sensitivity = wanted = present
+        size = math.hypot(reading.x, reading.y)
+        # An overloaded reading says only that the signal is too large.
+        self._recent.append(present if reading.overloaded else size)
+        if reading.overloaded:
+            wanted = 10 * present
+        elif size > 0.8 * present:
+            wanted = 3 * size
+        elif max(self._recent) < 0.1 * present:
+            wanted = max(3 * max(self._recent), present / 1000)
+        wanted = self._range_holding(wanted)
+        if wanted != present:
+            self._change_range(wanted)
+        return wanted != present
+
+    def _change_range(self, volts: float) -> None:
+        self._sensitivity = None  # unknown, should the command fail
+        self.set_sensitivity(volts)
+        self._sensitivity = volts
+
+    def _range_holding(self, volts: float) -> float:
+        wide_enough = (limit for limit in self.sensitivities if limit >= volts * (1 - 1e-9))
+        return next(wide_enough, self.sensitivities[-1])
+
+    def _listed_time_constant(self, seconds: float) -> float:
+        for listed in self.time_constants:
+            if math.isclose(listed, seconds, rel_tol=1e-6):
+                return listed
+        choices = ", ".join(f"{listed:g}" for listed in self.time_constants)
+        raise Refusal(
+            f"{self.link.name} has no time constant of {seconds:g} s. Choose from {choices} s."
+        )

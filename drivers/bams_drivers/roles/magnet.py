@@ -1,0 +1,121 @@
+"""The magnet supply."""
+
+import math
+from abc import abstractmethod
+from dataclasses import dataclass
+from enum import Enum
+
+from bams_drivers.driver import Driver
+from bams_drivers.errors import PassingTrouble, Refusal
+
+
+class Heater(Enum):
+    """The heater of the persistent switch."""
+
+    ABSENT = "absent"
+    ON = "on"
+    OFF = "off"
+    CHANGING = "changing"  # only some supplies tell
+
+
+@dataclass(frozen=True)
+class MagnetStatus:
+    field: float  # T, at the sample
+    supply_field: float  # T, the supply's output; with the heater off it is not the field
+    moving: bool  # the supply is on its way to a target, even if it has stalled
+    quenched: bool
+    heater: Heater
+    fault: str | None = None  # any other trouble that the supply reports
+
+
+class Magnet(Driver):
+    """A supply, in tesla and seconds. It knows no limits and never waits."""
+
+    field_resolution: float = 2e-4  # T; fields closer than this cannot be told apart
+
+    @abstractmethod
+    def field(self) -> float:
+        """The field at the sample, as promptly as the supply can give it."""
+
+    @abstractmethod
+    def status(self) -> MagnetStatus: ...
+
+    @abstractmethod
+    def hold(self) -> None:
+        """Stop where the field is. Safe to repeat. Leaves the heater and a quench alone."""
+
+    @abstractmethod
+    def prepare_ramp(self, target: float, rate: float) -> None:
+        """On a supply that is holding, set up a ramp without starting it, and read it back."""
+
+    @abstractmethod
+    def go(self, target: float) -> None:
+        """Start the prepared ramp, through `link.once`."""
+
+    def switch_heater(self, on: bool) -> None:
+        """Send the heater command, through `link.once`. Never use a variant that forces it."""
+        raise Refusal(f"{self.link.name} has no switch heater that can be set.")
+
+    def start_ramp(self, target: float, rate: float) -> None:
+        """Send the supply towards `target` at `rate` (T/s), and return at once."""
+        if not (math.isfinite(target) and math.isfinite(rate) and rate > 0):
+            raise Refusal(f"{self.link.name} cannot ramp to {target} T at {rate} T/s.")
+        self._require_no_quench()
+        self.hold()
+        self.prepare_ramp(target, rate)
+        self.go(target)
+        self.confirm_ramp(target)
+
+    def confirm_ramp(self, target: float) -> None:
+        status = self.status()
+        arrived = abs(status.supply_field - target) <= 5 * self.field_resolution
+        if not (status.moving or arrived or status.quenched):
+            raise PassingTrouble(f"{self.link.name} did not start its ramp to {target:g} T.")
+
+    def set_heater(self, on: bool) -> None:
+        """Switch the heater and return at once. Matching the currents is the caller's duty."""
+        if self._require_no_quench().heater is Heater.ABSENT:
+            raise Refusal(f"{self.link.name} has no persistent switch to heat or cool.")
+        self.switch_heater(on)
+        if self.status().heater is (Heater.OFF if on else Heater.ON):
+            raise PassingTrouble(
+                f"{self.link.name} did not turn its switch heater {'on' if on else 'off'}."
+            )
+
+    def _require_no_quench(self) -> MagnetStatus:
+        # Some supplies take the next command as leave to forget a quench.
+        status = self.status()
+        if status.quenched:
+            raise Refusal(
+                f"{self.link.name} reports a quench. Inspect the magnet, then reset the supply "
+                "at its front panel."
+            )
+        return status
+
+    def rate_on_wire(self, rate: float, decimals: int, unit: str) -> float:
+        """`rate`, in the supply's `unit`, rounded so that the magnet is never faster than asked."""
+        rounded = towards_zero(rate, decimals)
+        if rounded == 0:
+            raise Refusal(
+                f"{self.link.name} cannot ramp as slowly as {rate:g} {unit}: "
+                f"its least rate is {10.0**-decimals:g} {unit}."
+            )
+        return rounded
+
+
+def towards_zero(value: float, decimals: int) -> float:
+    """Round to a supply's resolution without ever passing a limit that `value` keeps."""
+    scale = 10.0**decimals
+    return math.trunc(round(value * scale, 6)) / scale
+
+
+def segments_crossed(bounds: list[float], start: float, target: float) -> list[int]:
+    """Which of a supply's rate segments, given by their upper bounds, a ramp passes through."""
+    highest = max(abs(start), abs(target))
+    lowest = 0.0 if start * target <= 0 else min(abs(start), abs(target))
+    floors, ceilings = [0.0, *bounds[:-1]], [*bounds[:-1], math.inf]
+    return [
+        index
+        for index, (floor, ceiling) in enumerate(zip(floors, ceilings, strict=True))
+        if floor <= highest and lowest <= ceiling
+    ]
