@@ -1,1 +1,74 @@
 """The command line."""
+
+import io
+import sys
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from bams_lab import __version__
+from bams_lab.cli.options import expand_option_groups
+from bams_lab.cli.output import print_error
+from bams_lab.errors import InputError
+
+# Each is a function in the module of the same name. `--help` loads them all, so they import
+# anything heavy only when called.
+COMMANDS: tuple[str, ...] = (
+    # One a line, in the order of `--help`.
+)
+
+RUN_FAILED = 1
+BAD_INPUT = 2
+
+
+def build_app() -> typer.Typer:
+    # Plain help, because loading Rich to draw it would double the time that it takes.
+    app = typer.Typer(
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback()(_bams_lab)
+    for name in COMMANDS:
+        command = getattr(import_module(f"bams_lab.cli.{name}"), name)
+        app.command(name)(expand_option_groups(command))
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command and exit with its status."""
+    _make_output_safe()
+    try:
+        # `analyze` expands wildcards itself, alike on every system.
+        build_app()(arguments, prog_name="bams-lab", windows_expand_args=False)
+    except InputError as error:
+        print_error(str(error))
+        sys.exit(BAD_INPUT)
+    except OSError as error:
+        print_error(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+        sys.exit(RUN_FAILED)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"bams-lab {__version__}")
+        raise typer.Exit
+
+
+def _bams_lab(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Mobility spectra from magnetotransport, live during the field sweep."""
+
+
+def _make_output_safe() -> None:
+    """On Windows, redirected output defaults to a code page that has no Ω or μ."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")

@@ -1,0 +1,138 @@
+"""Options that several commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, fields
+from pathlib import Path
+from typing import Annotated, Any, get_type_hints
+
+from typer import Option
+
+from bams_lab.errors import InputError
+from bams_lab.files.units import parse_quantity
+
+JsonFlag = Annotated[bool, Option("--json", help="Print the result as one JSON document.")]
+
+
+def _column(holding: str) -> Any:
+    return Option(metavar="COLUMN", help=f"The column of {holding}: its name, or number from 1.")
+
+
+@dataclass(frozen=True)
+class FileOptions:
+    """How to read a file, where it does not say."""
+
+    field: Annotated[str | None, _column("the magnetic field")] = None
+    xx: Annotated[str | None, _column("the longitudinal signal")] = None
+    xy: Annotated[str | None, _column("the Hall signal")] = None
+    temperature: Annotated[
+        str | None,
+        Option(metavar="COLUMN", help='The column of the temperature, or a value such as "77 K".'),
+    ] = None
+    xy_file: Annotated[
+        Path | None, Option(metavar="FILE", help="A second file that holds the Hall signal.")
+    ] = None
+    field_unit: Annotated[str | None, Option(metavar="UNIT", help="T, mT, G, Oe, kG or kOe.")] = (
+        None
+    )
+    signal_unit: Annotated[
+        str | None,
+        Option(metavar="UNIT", help='The unit of both signals, such as kohm, "uohm cm" or S/m.'),
+    ] = None
+    current: Annotated[
+        str | None,
+        Option(metavar="AMPS", help='The signals are volts at this current, such as "10 uA".'),
+    ] = None
+    conductivity: Annotated[bool, Option("--conductivity", help="The signals are σxx and σxy.")] = (
+        False
+    )
+    width_over_length: Annotated[
+        float | None,
+        Option(metavar="R", help="The Hall bar's width over the spacing of its voltage probes."),
+    ] = None
+    thickness: Annotated[
+        str | None,
+        Option(metavar="METRES", help='Such as "100 nm". Densities are then per volume.'),
+    ] = None
+    flip_hall: Annotated[
+        bool, Option("--flip-hall", help="Reverse the Hall signal, as for swapped leads.")
+    ] = False
+
+    def keywords(self) -> dict[str, Any]:
+        """Those that were given, for `read_sweeps`."""
+        return {k: v for k, v in asdict(self).items() if v is not None and v is not False}
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    """How to analyse a sweep."""
+
+    min_field: Annotated[
+        str | None, Option(metavar="T", help="Leave out points with |B| below this.")
+    ] = None
+    max_field: Annotated[
+        str | None, Option(metavar="T", help="Leave out points with |B| above this.")
+    ] = None
+    method: Annotated[
+        str,
+        Option(metavar="NAME", help='The inversion method. With `analyze`, "all" compares them.'),
+    ] = "bams"
+    no_rescue: Annotated[
+        bool,
+        Option("--no-rescue", help="Never narrow the field window or add terms to the model."),
+    ] = False
+    electron_anisotropy: Annotated[
+        float | None, Option(metavar="GAMMA", help="The anisotropy coefficient of electrons.")
+    ] = None
+    hole_anisotropy: Annotated[
+        float | None, Option(metavar="GAMMA", help="The anisotropy coefficient of holes.")
+    ] = None
+
+    def keywords(self) -> dict[str, Any]:
+        """Those that were given, for `analyze_sweep`."""
+        given: dict[str, Any] = {}
+        for name, text in (("min_field", self.min_field), ("max_field", self.max_field)):
+            if text is not None:
+                given[name] = parse_quantity(text, "field", name, allow_zero=True)
+        if given.get("min_field", 0) >= given.get("max_field", float("inf")):
+            raise InputError("--max-field must be above --min-field and above zero.")
+        if self.method != "bams":
+            given["method"] = self.method
+        if self.no_rescue:
+            given["rescue"] = False
+        anisotropy = (self.electron_anisotropy, self.hole_anisotropy)
+        if anisotropy != (None, None):
+            given["anisotropy"] = tuple(1.0 if gamma is None else gamma for gamma in anisotropy)
+        return given
+
+
+def expand_option_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer the fields of a `FileOptions` or `FitOptions` parameter in its place."""
+    hints = get_type_hints(command, include_extras=True)
+    groups = {name: hint for name, hint in hints.items() if hint in (FileOptions, FitOptions)}
+    if not groups:
+        return command
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    parameters = [
+        parameter.replace(kind=keyword, annotation=hints[name])
+        for name, parameter in inspect.signature(command).parameters.items()
+        if name not in groups
+    ]
+    parameters += [
+        inspect.Parameter(option.name, keyword, default=option.default, annotation=option.type)
+        for group in groups.values()
+        for option in fields(group)
+    ]
+
+    @functools.wraps(command)
+    def expanded(**values: Any) -> None:
+        for name, group in groups.items():
+            values[name] = group(
+                **{option.name: values.pop(option.name) for option in fields(group)}
+            )
+        command(**values)
+
+    expanded.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return expanded

@@ -1,0 +1,23 @@
+"""Refusals that an option settles. They carry what a dialog needs to ask for it."""
+
+from bams_lab.errors import InputError
+
+Candidates = dict[str, list[tuple[int, str]]]
+
+
+class AmbiguousColumns(InputError):
+    """The file does not say which columns to use."""
+
+    def __init__(self, message: str, candidates: Candidates | None = None) -> None:
+        super().__init__(message)
+        self.candidates = candidates or {}
+        """For each unsettled keyword of `read_sweeps`, the columns' numbers and labels."""
+
+
+class MissingOption(InputError):
+    """The file lacks something that an option supplies."""
+
+    def __init__(self, message: str, option: str = "") -> None:
+        super().__init__(message)
+        self.option = option
+        """The keyword of `read_sweeps`."""

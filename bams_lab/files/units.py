@@ -1,0 +1,148 @@
+"""Units as people type them in column headings and options.
+
+Pint is not used: it is slow to load, and reads "MOHM-CM", "Ohms/sq" or "KG" wrongly or not at all.
+"""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+from typing import Literal
+
+from bams_lab.errors import InputError
+
+Quantity = Literal[
+    "field",
+    "temperature",
+    "time",
+    "current",
+    "length",
+    "angle",
+    "voltage",
+    "resistance",
+    "sheet resistance",
+    "resistivity",
+    "sheet conductance",
+    "conductivity",
+    "Hall coefficient",
+    "sheet Hall coefficient",
+]
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A value in this unit is `scale * value + offset` in SI."""
+
+    quantity: Quantity
+    scale: float
+    symbol: str
+    offset: float = 0.0
+
+
+_KLITZING = 25812.80745
+_PREFIXES = {"": 1.0, "p": 1e-12, "n": 1e-9, "u": 1e-6, "m": 1e-3, "c": 1e-2, "k": 1e3, "M": 1e6}
+_PREFIX_WORDS = {"nano": "n", "micro": "u", "milli": "m", "centi": "c", "kilo": "k", "mega": "M"}
+_LENGTHS = {"m": 1.0, "cm": 1e-2, "mm": 1e-3}
+_SQUARE = r"(?:/|per)(?:sq|sqr|square|□|◻|☐)"
+
+# Each pattern, in lower case without spaces or dots, and the prefixes that it takes.
+_BASES: list[tuple[str, str, Unit]] = [
+    (r"t|teslas?", "um", Unit("field", 1.0, "T")),
+    (r"g|gs|gauss", "k", Unit("field", 1e-4, "G")),
+    (r"oe|oersteds?", "k", Unit("field", 1e-4, "Oe")),
+    (r"a/m", "k", Unit("field", 4e-7 * math.pi, "A/m")),
+    (r"k|°k|kelvins?", "m", Unit("temperature", 1.0, "K")),
+    (r"°?c|degc|celsius", "", Unit("temperature", 1.0, "°C", 273.15)),
+    (r"secs?|seconds?", "m", Unit("time", 1.0, "s")),
+    (r"mins?|minutes?", "", Unit("time", 60.0, "min")),
+    (r"h|hrs?|hours?", "", Unit("time", 3600.0, "h")),
+    (r"a|amps?|amperes?", "pnum", Unit("current", 1.0, "A")),
+    (r"m|meters?|metres?", "numc", Unit("length", 1.0, "m")),
+    (r"å|angstroms?", "", Unit("length", 1e-10, "Å")),
+    (r"°|deg|degrees?", "", Unit("angle", 1.0, "°")),
+    (r"v|volts?|vrms", "num", Unit("voltage", 1.0, "V")),
+    (r"ohm|v/a", "numkM", Unit("resistance", 1.0, "Ω")),
+    (r"h/e2", "", Unit("sheet resistance", _KLITZING, "h/e²")),
+    (rf"ohm{_SQUARE}|ohmsq", "umkM", Unit("sheet resistance", 1.0, "Ω/sq")),
+    (
+        rf"(?:s|siemens|mho)(?:{_SQUARE}|sq)?|1/ohm|ohm-1",
+        "num",
+        Unit("sheet conductance", 1.0, "S"),
+    ),
+    (r"e2/h", "", Unit("sheet conductance", 1 / _KLITZING, "e²/h")),
+]
+for _name, _metres in _LENGTHS.items():
+    _BASES += [
+        (rf"ohm[-x]?{_name}", "numk", Unit("resistivity", _metres, f"Ω·{_name}")),
+        (
+            rf"s/{_name}|s{_name}-1|1/ohm-?{_name}|ohm-1{_name}-1|ohm-?{_name}-1",
+            "umkM",
+            Unit("conductivity", 1 / _metres, f"S/{_name}"),
+        ),
+        (rf"{_name}3/c(?:oul)?", "", Unit("Hall coefficient", _metres**3, f"{_name}³/C")),
+        (rf"{_name}2/c(?:oul)?", "", Unit("sheet Hall coefficient", _metres**2, f"{_name}²/C")),
+    ]
+
+_NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
+_POWER_OF_TEN = re.compile(r"[x×*]?\s*(?:10\^?\{?|1[eE])([-+]?\d{1,2})\}?\s*(?=\D)")
+
+
+def parse_unit(text: str) -> Unit | None:
+    """None if `text` is no unit that we know. "s" reads as siemens; see `parse_time_unit`."""
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").strip(" ([{}])")
+    if power := _POWER_OF_TEN.match(text):
+        unit = _parse_plain_unit(text[power.end() :])
+        factor = 10.0 ** int(power[1])
+        return unit and Unit(unit.quantity, unit.scale * factor, f"{factor:g} {unit.symbol}")
+    return _parse_plain_unit(text)
+
+
+def parse_time_unit(text: str) -> Unit | None:
+    return parse_unit({"s": "sec", "ms": "msec"}.get(text.strip().lower(), text))
+
+
+def _parse_plain_unit(text: str) -> Unit | None:
+    text = re.sub(r"(?i)ω|\\?omega|ohms?(?!q)", "ohm", text)
+    text = re.sub(r"(?i)μ|\\mu|\bmu(?=.)", "u", text)
+    text = re.sub(r"[\s.·⋅*^$(){}_\\]", "", text)
+    for word, letter in _PREFIX_WORDS.items():
+        text = re.sub(rf"(?i)^{word}-?", letter, text)
+    text = re.sub(r"(?<=^[numk])-", "", text)
+    for prefix, rest in (("", text), (text[:1], text[1:])):
+        for pattern, prefixes, base in _BASES:
+            # Only where both milli and mega make sense does the letter's case matter.
+            letter = prefix if prefix in prefixes else prefix.lower()
+            if letter in prefixes and re.fullmatch(pattern, rest.lower()):
+                symbol = letter.replace("u", "μ") + base.symbol
+                return Unit(base.quantity, base.scale * _PREFIXES[letter], symbol, base.offset)
+    return None
+
+
+def flag(option: str) -> str:
+    """The command line's spelling of a keyword."""
+    return "--" + option.replace("_", "-")
+
+
+def split_quantity(text: str) -> tuple[float, str] | None:
+    """The number and the unit of "100 nm"."""
+    match = re.fullmatch(rf"\s*({_NUMBER})\s*(.*?)\s*", text.replace("−", "-"))
+    return (float(match[1].replace(",", ".")), match[2]) if match else None
+
+
+def parse_quantity(
+    given: float | str, quantity: Quantity, option: str, *, allow_zero: bool = False
+) -> float:
+    """The SI value of a positive option, given as a number or as text such as "100 nm"."""
+    value = math.nan
+    if not isinstance(given, str):
+        value = float(given)
+    elif parts := split_quantity(given):
+        unit = parse_unit(parts[1]) if parts[1] else Unit(quantity, 1.0, "")
+        if unit and unit.quantity == quantity:
+            value = parts[0] * unit.scale + unit.offset
+    if not (0 < value < math.inf or (allow_zero and value == 0)):
+        example = {"field": "0.5 T", "length": "100 nm", "current": "10 uA"}.get(quantity, "77 K")
+        raise InputError(
+            f'{flag(option)} takes a positive {quantity}, such as "{example}", not "{given}".'
+        )
+    return value

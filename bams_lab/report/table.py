@@ -1,0 +1,130 @@
+"""Results as text, with no more digits than their intervals justify.
+
+The terminal, the window and the report all show these strings.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from bams_lab.analysis.result import Analysis
+    from bams_lab.carriers.carrier import Carrier, Interval
+    from bams_lab.sweep import Sweep
+
+ELECTRON_COLOR = "#1f6fb4"
+HOLE_COLOR = "#d1492e"
+VERDICT_COLOR = {"good": "#1b7f4b", "caution": "#a86400", "invalid": "#b3261e"}
+VERDICT_MEANING = {
+    "good": "the classical model explains the data",
+    "caution": "the numbers stand, within the limits stated",
+    "invalid": "the method does not apply to these data",
+}
+MOBILITY_SCALE = 1e4
+"""From m²/Vs to cm²/Vs."""
+
+_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+@dataclass(frozen=True)
+class CarrierTable:
+    headings: tuple[str, ...]
+    rows: list[tuple[str, ...]]
+
+
+def carrier_table(carriers: Iterable[Carrier], bulk: bool) -> CarrierTable:
+    """One row a carrier, in the order given."""
+    unit, scale = density_unit(bulk)
+    return CarrierTable(
+        ("Carrier", "Mobility (cm²/Vs)", f"Density ({unit})", "Share", "Status"),
+        [
+            (
+                f"{carrier.type}s",
+                format_value(carrier.mobility, carrier.mobility_interval, MOBILITY_SCALE),
+                format_value(carrier.density, carrier.density_interval, scale),
+                format_share(carrier.conductivity_share),
+                carrier.status,
+            )
+            for carrier in carriers
+        ],
+    )
+
+
+def density_unit(bulk: bool) -> tuple[str, float]:
+    """The unit that papers use, and the factor from SI to it."""
+    return ("cm⁻³", 1e-6) if bulk else ("cm⁻²", 1e-4)
+
+
+def averages_line(analysis: Analysis) -> str:
+    """The Hall and drift values."""
+    unit, scale = density_unit(analysis.sweep.bulk)
+    return "   ".join(
+        f"{name}: {format_value(average.mobility, None, MOBILITY_SCALE)} cm²/Vs, "
+        f"{format_value(average.density, None, scale)} {unit}"
+        for name, average in (("Hall", analysis.hall), ("Drift", analysis.drift))
+        if average.mobility is not None or average.density is not None
+    )
+
+
+def sweep_title(sweep: Sweep) -> str:
+    return "Sweep" if sweep.temperature is None else format_temperature(sweep.temperature)
+
+
+def format_temperature(kelvin: float) -> str:
+    """Fine enough to tell sweeps 0.1 K apart, without the thermometer's noise."""
+    decimals = 1 if kelvin >= 20 else 2 if kelvin >= 1 else 3
+    return f"{round(kelvin, decimals):g} K"
+
+
+def format_share(share: float) -> str:
+    return f"{100 * share:.1f} %" if share >= 0.001 else f"{100 * share:.1g} %"
+
+
+def format_value(value: float | None, interval: Interval | None = None, scale: float = 1.0) -> str:
+    """A magnitude, as "2003 ± 23", "(1.00 ± 0.04)×10¹¹" or "2000 (1500 to 3100)"."""
+    if value is None or not math.isfinite(value):
+        return "–"
+    value = abs(value) * scale
+    if value == 0:
+        return "0"
+    exponent = 0 if 1e-2 <= value < 1e6 else _decade(float(f"{value:.2e}"))
+    power = f"×10{str(exponent).translate(_SUPERSCRIPT)}" if exponent else ""
+    value /= 10.0**exponent
+    if interval is None or math.isnan(sum(interval)):
+        return _significant(value, 3) + power
+    low, high = (limit * scale / 10.0**exponent for limit in interval)
+    below, above = value - low, high - value
+    error = max(below, above, 1e-6 * value)
+    if error <= 0.1 * value or (error < 0.5 * value and error <= 1.3 * min(below, above)):
+        # Two digits of an error that starts with 1 or 2, otherwise one.
+        place = _decade(error) - (error < 2.95 * 10.0 ** _decade(error))
+        text = f"{_rounded(value, place)} ± {_rounded(error, place)}"
+        return f"({text}){power}" if power else text
+    limits = f"{_significant(low, 2)} to {_significant(high, 2)}"
+    if high > 1e3 * value:
+        limits = f"above {_significant(low, 2)}" if low > 1e-3 * value else "unbounded"
+    elif low < 1e-3 * value:
+        limits = f"below {_significant(high, 2)}"
+    return f"{_significant(value, 2)} ({limits}){power}"
+
+
+def printable(text: str) -> str:
+    """Without control characters, by which a file's text could steer a terminal."""
+    return _CONTROL_CHARACTERS.sub(" ", text)
+
+
+def _decade(value: float) -> int:
+    return math.floor(math.log10(value))
+
+
+def _significant(value: float, digits: int) -> str:
+    return _rounded(value, _decade(value) - digits + 1)
+
+
+def _rounded(value: float, place: int) -> str:
+    return f"{round(value, -place):.{max(0, -place)}f}"
