@@ -116,6 +116,14 @@ class Link:
             lambda: abs(self.ask_number(f"{header}?") - value) <= allowed,
         )
 
+    def set_word(self, header: str, word: str) -> None:
+        """Send "HEADER word", in its short form, and check it against "HEADER?"."""
+        expected = word.strip("'\"")
+        self.set(
+            f"{header} {word}",
+            lambda: self.ask(f"{header}?", r'"?([A-Z][A-Z:,]*)"?')[0].strip(",") == expected,
+        )
+
     def exchange(self, steps: Callable[[], T]) -> T:
         """Run `steps` without interruption, starting them over if anything in them fails."""
         with self._lock:

@@ -19,6 +19,7 @@ class LockInSettings:
     slope: int  # dB per octave; each 6 is one RC stage
     sensitivity: float  # V rms at full scale
     frequency: float  # Hz
+    internal_reference: bool = False  # right only for the lock-in whose oscillator is the source
 
     @property
     def lag(self) -> float:

@@ -1,0 +1,1 @@
+"""The physics that all simulated instruments share."""

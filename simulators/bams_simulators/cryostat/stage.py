@@ -1,0 +1,23 @@
+"""The temperature of the sample stage."""
+
+import math
+
+TIME_CONSTANT = 10.0  # s
+
+
+class Stage:
+    """Approaches its setpoint at a limited rate, and exponentially over the last stretch."""
+
+    def __init__(self, temperature: float) -> None:
+        self.temperature = self.setpoint = temperature
+        self.rate = 0.5  # K/s
+        self.regulating = True
+        self.sensor_broken = False
+
+    def advance(self, seconds: float) -> None:
+        gap = self.setpoint - self.temperature
+        if gap == 0 or not self.regulating:
+            return
+        at_full_rate = min(seconds, max(0.0, abs(gap) / self.rate - TIME_CONSTANT))
+        gap -= math.copysign(self.rate * at_full_rate, gap)
+        self.temperature = self.setpoint - gap * math.exp((at_full_rate - seconds) / TIME_CONSTANT)

@@ -1,0 +1,1 @@
+"""The command sets of meters, sources, temperature controllers and the switch."""

@@ -1,0 +1,1 @@
+"""The command sets of magnet supplies, all over the same coil."""

@@ -1,0 +1,223 @@
+"""A whole simulated rig: one sample and one clock behind several instruments."""
+
+import copy
+import random
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+from bams_simulators.clock import Clock, ScaledClock
+from bams_simulators.cryostat.circuit import Circuit
+from bams_simulators.cryostat.coil import Coil
+from bams_simulators.cryostat.stage import Stage
+from bams_simulators.cryostat.world import World
+from bams_simulators.faults import ALL_FAULTS, RIG_FAULTS, TARGETS, Fault, plant
+from bams_simulators.instruments.lock_ins import LockIn
+from bams_simulators.models import LOCK_INS, METERS, MODELS, OTHERS
+from bams_simulators.sample.geometry import VanDerPauw
+from bams_simulators.sample.sample import Sample
+from bams_simulators.wire.instrument import Instrument
+from bams_simulators.wire.line import Line
+from bams_simulators.wire.server import Server
+
+
+@dataclass(frozen=True)
+class Endpoint:
+    """What a lab file says about one instrument."""
+
+    model: str
+    address: str
+    options: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Audit:
+    """How the rig stands, and the worst that was done to it."""
+
+    field: float
+    supply_field: float
+    moving: bool
+    heater_on: bool
+    quenched: bool
+    source_on: bool
+    temperature: float
+    max_field: float
+    max_rate: float
+    ramps: list[tuple[float, float, float]]  # of the magnet itself: from T, to T, T/s
+    violations: list[str]
+    faults: list[Fault]  # those that have happened
+
+
+class SimulatedRig:
+    """Serves its instruments on 127.0.0.1 for as long as it is entered.
+
+    Instruments go by their place: magnet, xx, xy, source, thermostat and switch. Those in `serial`
+    are on pseudo-terminals instead. A lock-in as the source is the oscillator of the xx lock-in,
+    behind `series_resistance`.
+    """
+
+    def __init__(
+        self,
+        sample: Sample | None = None,
+        *,
+        magnet: str = "ami430",
+        meter: str = "sr830",
+        source: str = "keithley6221",
+        thermostat: str | None = None,
+        switch: str | None = None,
+        clock: Clock | None = None,
+        seed: int = 0,
+        persistent_switch: bool = False,
+        field: float = 0.0,
+        temperature: float = 77.0,
+        series_resistance: float = 1e6,
+        serial: Collection[str] = (),
+    ) -> None:
+        self.sample = sample or Sample()
+        self.clock = clock or ScaledClock()
+        self.endpoints: dict[str, Endpoint] = {}
+        van_der_pauw = isinstance(self.sample.geometry, VanDerPauw)
+        switch = switch or ("keithley2700" if van_der_pauw else None)
+        chosen = {"magnet": magnet, "source": source, "thermostat": thermostat, "switch": switch}
+        _check_models(chosen | {"meter": meter}, persistent_switch)
+        self._models = {place: model for place, model in chosen.items() if model}
+        self._models |= dict.fromkeys(("xx",) if van_der_pauw else ("xx", "xy"), meter)
+        self._world = World(
+            self.clock,
+            Coil(field, persistent_switch),
+            Stage(temperature),
+            Circuit(self.sample, seed),
+        )
+        self._series_resistance = series_resistance
+        self._serial = serial
+        self._lines = self._build_lines(seed)
+        self._servers: dict[Line, Server] = {}
+        self._fired: list[Fault] = []
+
+    def __enter__(self) -> Self:
+        try:
+            for place, line in self._lines.items():
+                if line not in self._servers:
+                    self._servers[line] = Server(line, place in self._serial)
+                address = self._servers[line].address
+                self.endpoints[place] = Endpoint(self._models[place], address, self._options(place))
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        while self._servers:
+            self._servers.popitem()[1].close()
+
+    def inject(
+        self,
+        target: str,
+        kind: str,
+        *,
+        at: float | None = None,
+        duration: float | None = None,
+        on: str | None = None,
+    ) -> Fault:
+        """Make an instrument misbehave, now or `at` a time of the rig's clock."""
+        if target not in self._targets(kind):
+            raise ValueError(f"{kind} can hit {', '.join(self._targets(kind))}, not {target!r}.")
+        with self._world.at_present():
+            fault = Fault(target, kind, self._world.time if at is None else at, duration, on)
+            plant(fault, self._world, self._lines[target], self._fired.append)
+        return fault
+
+    def inject_random(
+        self, seed: int, count: int = 3, within: float = 600.0, kinds: Sequence[str] = RIG_FAULTS
+    ) -> list[Fault]:
+        """Plant faults at random moments of the next `within` seconds; the seed fixes them all."""
+        dice, now = random.Random(seed), self.clock.now()
+        times = sorted(now + dice.uniform(0, within) for _ in range(count))
+        drawn = [dice.choice(kinds) for _ in times]
+        return [
+            self.inject(dice.choice(self._targets(kind)), kind, at=time)
+            for time, kind in zip(times, drawn, strict=True)
+        ]
+
+    def revive(self, target: str) -> None:
+        """End a dead link."""
+        with self._world.at_present():
+            self._lines[target].dead = False
+
+    def audit(self) -> Audit:
+        world, coil = self._world, self._world.coil
+        with world.at_present():
+            return Audit(
+                field=coil.field,
+                supply_field=coil.supply,
+                moving=coil.moving,
+                heater_on=coil.heater_on,
+                quenched=coil.quenched,
+                source_on=world.circuit.drive.on,
+                temperature=world.stage.temperature,
+                max_field=coil.max_field,
+                max_rate=max((rate for _, _, rate in coil.ramps), default=0.0),
+                ramps=list(coil.ramps),
+                violations=coil.violations + world.circuit.violations,
+                faults=list(self._fired),
+            )
+
+    def commands(self, target: str) -> list[str]:
+        """The latest lines that an instrument received."""
+        with self._world.at_present():
+            return list(self._lines[target].instrument.received)
+
+    def settings(self) -> dict[str, Any]:
+        """Everything that a command can change. Equal snapshots mean that nothing was changed."""
+        world, coil = self._world, self._world.coil
+        with world.at_present():
+            snapshot: dict[str, Any] = {
+                place: line.instrument.values for place, line in self._lines.items()
+            }
+            snapshot["coil"] = (coil.target, coil.segments, coil.running, coil.heater_on)
+            snapshot["stage"] = (world.stage.setpoint, world.stage.rate, world.stage.regulating)
+            return copy.deepcopy(snapshot)
+
+    def _targets(self, kind: str) -> list[str]:
+        if kind not in ALL_FAULTS:
+            raise ValueError(f"There is no fault {kind!r}. Choose from {', '.join(ALL_FAULTS)}.")
+        return [place for place in self._lines if place in TARGETS.get(kind, self._lines)]
+
+    def _build_lines(self, seed: int) -> dict[str, Line]:
+        lines: dict[str, Line] = {}
+        for place in ("magnet", "xx", "xy", "source", "thermostat", "switch"):
+            model = self._models.get(place)
+            if place == "source" and model in LOCK_INS:
+                lines[place] = lines["xx"]
+                oscillator = lines[place].instrument
+                assert isinstance(oscillator, LockIn)
+                oscillator.drive_sample_through(self._series_resistance)
+            elif place == "thermostat" and model == self._models["magnet"]:
+                lines[place] = lines["magnet"]
+            elif model is not None:
+                lines[place] = Line(
+                    self._build(place, model), random.Random(f"{seed} {place} line")
+                )
+        return lines
+
+    def _build(self, place: str, model: str) -> Instrument:
+        if place in OTHERS:
+            return OTHERS[place][model](self._world)
+        return METERS[model](self._world, place)
+
+    def _options(self, place: str) -> dict[str, Any]:
+        if place == "source" and self._models[place] in LOCK_INS:
+            return {"series_resistance": self._series_resistance}
+        return self._lines[place].instrument.driver_options()
+
+
+def _check_models(chosen: dict[str, str | None], persistent_switch: bool) -> None:
+    for kind, model in chosen.items():
+        if model is not None and model not in MODELS[kind]:
+            raise ValueError(
+                f"There is no simulated {kind} {model!r}. Choose from {', '.join(MODELS[kind])}."
+            )
+    if chosen["source"] in LOCK_INS and chosen["source"] != chosen["meter"]:
+        raise ValueError(f"The oscillator of an {chosen['source']} needs that model as the meter.")
+    if chosen["magnet"] == "ppms" and persistent_switch:
+        raise ValueError("A PPMS runs its own persistent switch: leave persistent_switch out.")

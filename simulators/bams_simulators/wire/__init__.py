@@ -1,0 +1,1 @@
+"""Parsing commands, and serving them on loopback sockets and pseudo-terminals."""

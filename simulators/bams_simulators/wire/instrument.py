@@ -1,0 +1,72 @@
+"""What every simulated instrument has in common."""
+
+import math
+import re
+from abc import ABC, abstractmethod
+from collections import deque
+from typing import Any, ClassVar
+
+from bams_simulators.cryostat.world import World
+
+
+class UnknownCommand(Exception):
+    pass
+
+
+class BadValue(Exception):
+    pass
+
+
+class Instrument(ABC):
+    """Turns lines of text into actions on the world, and into replies."""
+
+    terminator = "\n"
+    greeting: ClassVar[tuple[str, ...]] = ()  # sent on each new network connection
+    echoes_on_serial = False
+    address_format = "TCPIP::{}::{}::SOCKET"
+
+    def __init__(self, world: World) -> None:
+        self.world = world
+        self.on_serial = False
+        self.received: deque[str] = deque(maxlen=2000)
+        self.values: dict[str, Any] = {}  # every setting that the world does not hold
+
+    @abstractmethod
+    def respond(self, line: str) -> str | None:
+        """Obey one line, and return its reply if it has one."""
+
+    def driver_options(self) -> dict[str, Any]:
+        """What a lab file must say about this instrument, beyond its model and address."""
+        return {}
+
+    def split(self, data: bytes) -> tuple[list[str], bytes]:
+        """The whole messages in `data`, and what is left over."""
+        *lines, rest = re.split(b"[\r\n]", data)
+        return [line.decode("latin-1").strip() for line in lines if line.strip()], rest
+
+    def frame(self, reply: str) -> bytes:
+        return (reply + self.terminator).encode("latin-1")
+
+
+def number(text: str, least: float = -math.inf, most: float = math.inf) -> float:
+    """A command's numeric argument."""
+    try:
+        value = float(text)
+    except ValueError:
+        raise BadValue from None
+    if not (math.isfinite(value) and least <= value <= most):
+        raise BadValue
+    return value
+
+
+def integer(text: str, least: int, most: int) -> int:
+    value = number(text, least, most)
+    if not value.is_integer():
+        raise BadValue
+    return int(value)
+
+
+def flag(text: str) -> bool:
+    if text.upper() not in ("0", "1", "OFF", "ON"):
+        raise BadValue
+    return text.upper() in ("1", "ON")
