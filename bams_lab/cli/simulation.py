@@ -1,0 +1,126 @@
+"""A simulated rig, with a lab file that matches it."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from bams_lab.errors import InputError
+from bams_simulators import HallBar, Sample, ScaledClock, SimulatedRig, VanDerPauw, with_fault
+
+Tables = Mapping[str, Mapping[str, Any]]
+
+FIRST_LINE = "# A simulated rig on 127.0.0.1. Its addresses last as long as the simulation does."
+# Hours of sweeping take seconds, and the ramp to the start less than half of one.
+CLOCK_SPEED = 1200.0
+_MAX_FIELD = 9.0
+_RATE_LIMITS = ((6.0, 1.2), (_MAX_FIELD, 0.9))  # T, T/min
+_METERS = {"lock-in": "sr830", "voltmeter": "keithley2182a", "van-der-pauw": "keithley2182a"}
+
+
+@contextmanager
+def simulated_lab(
+    path: Path,
+    *,
+    wiring: str = "lock-in",
+    duration: float = 17.0,
+    temperatures: Sequence[float] = (),
+    faults: Sequence[str] = (),
+    sample: Sample | None = None,
+    changes: Tables | None = None,
+    **rig_options: Any,
+) -> Iterator[SimulatedRig]:
+    """Serve a rig, and once it listens write a lab file whose sweeps take `duration` real seconds.
+
+    `changes` are merged into the lab file's tables, where None removes a key. `rig_options` are
+    those of SimulatedRig.
+    """
+    sample = sample or Sample()
+    if wiring == "van-der-pauw" and isinstance(sample.geometry, HallBar):
+        sample = replace(sample, geometry=VanDerPauw())
+    sweep_time = duration * CLOCK_SPEED / (len(temperatures) or 1)
+    options = {"meter": _METERS[wiring], "clock": ScaledClock(CLOCK_SPEED)} | rig_options
+    if temperatures:
+        on_ppms = options.get("magnet") == "ppms"
+        options.setdefault("thermostat", "ppms" if on_ppms else "lakeshore33x")
+    try:
+        for fault in faults:
+            sample = with_fault(sample, fault, max_field=_MAX_FIELD, duration=sweep_time)
+        rig = SimulatedRig(sample, **options)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    with rig:
+        tables = _tables(rig, wiring, sweep_time, temperatures)
+        if options.get("persistent_switch"):
+            tables["magnet"] |= {"switch_heating": "30 s", "switch_cooling": "30 s"}
+        for name, table in (changes or {}).items():
+            tables.setdefault(name, {}).update(table)
+        _write_whole(path, _as_toml(tables))
+        yield rig
+
+
+def _tables(
+    rig: SimulatedRig, wiring: str, sweep_time: float, temperatures: Sequence[float]
+) -> dict[str, dict[str, Any]]:
+    tables: dict[str, dict[str, Any]] = {"sample": {"name": "simulated"}}
+    for place, endpoint in rig.endpoints.items():
+        tables[place] = {"model": endpoint.model, "address": endpoint.address, **endpoint.options}
+    tables["magnet"] |= {
+        "max_field": f"{_MAX_FIELD:g} T",
+        "rate_limits": [{"up_to": f"{b:g} T", "rate": f"{r:g} T/min"} for b, r in _RATE_LIMITS],
+        "at_end": "zero",
+        "stall_time": "30 min",
+    }
+    # A lock-in's oscillator gives only a few volts to drive its series resistor.
+    weak = "series_resistance" in tables["source"]
+    tables["source"] |= {"current": "1 uA"} if weak else {"current": "100 uA", "compliance": "10 V"}
+    if wiring == "lock-in":
+        tables["source"]["frequency"] = "17.77 Hz"
+        tables["reading"] = {"time_constant": "300 ms", "slope": 12}
+    rate = min(2 * _MAX_FIELD / sweep_time * 60, _RATE_LIMITS[-1][1])
+    tables["sweep"] = {
+        "start": f"{-_MAX_FIELD:g} T",
+        "stop": f"{_MAX_FIELD:g} T",
+        "rate": f"{rate:.3g} T/min",
+        "mode": "continuous",
+        "points": 401,
+    }
+    if isinstance(rig.sample.geometry, HallBar):
+        tables["sample"]["width_over_length"] = rig.sample.geometry.width_over_length
+    else:
+        tables["sample"]["geometry"] = "van_der_pauw"
+        tables["sweep"] |= {"mode": "stepped", "points": 41}
+    if temperatures:
+        tables["sweep"]["temperatures"] = [f"{kelvin:g} K" for kelvin in temperatures]
+    if "thermostat" in tables:
+        tables["thermostat"] |= {"max_wait": "24 h", "typical_rate": "30 K/min"}
+    else:
+        tables["sample"]["temperature"] = f"{rig.audit().temperature:g} K"
+    tables["simulation"] = {"clock_speed": CLOCK_SPEED}
+    return tables
+
+
+def _as_toml(tables: Tables) -> str:
+    lines = [FIRST_LINE, "format = 1"]
+    for name, table in tables.items():
+        lines += ["", f"[{name}]"]
+        lines += [f"{key} = {_value(value)}" for key, value in table.items() if value is not None]
+    return "\n".join(lines) + "\n"
+
+
+def _value(value: object) -> str:
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{key} = {_value(item)}" for key, item in value.items()) + " }"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(_value, value)) + "]"
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _write_whole(path: Path, text: str) -> None:
+    """Whoever waits for the file to appear must not find half of it."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.part")
+    draft.write_text(text, encoding="utf-8")
+    draft.replace(path)

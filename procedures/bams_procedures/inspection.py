@@ -1,0 +1,64 @@
+"""Talking to each instrument of a lab file, and changing nothing."""
+
+from contextlib import closing
+from dataclasses import dataclass
+
+from bams_drivers import Driver, InstrumentError, LockIn, Magnet, Source, Thermostat
+from bams_procedures.duration import estimate_duration
+from bams_procedures.errors import RunError
+from bams_procedures.lab.schema import Lab
+from bams_procedures.magnet import SafeMagnet, describe
+from bams_procedures.pace import Pace, WallClock
+from bams_procedures.rig import Rig
+
+
+@dataclass(frozen=True)
+class InstrumentReport:
+    name: str
+    identity: str | None
+    state: str
+    problem: str | None
+    """Why a run could not start."""
+
+
+@dataclass(frozen=True)
+class Inspection:
+    instruments: tuple[InstrumentReport, ...]
+    duration: float
+    """The run's estimated real seconds."""
+
+    @property
+    def ready(self) -> bool:
+        return all(report.problem is None for report in self.instruments)
+
+
+def inspect_rig(lab: Lab) -> Inspection:
+    """Raises LabError if a run is using the rig."""
+    reports = []
+    present: dict[str, float] = {}
+    with closing(Rig(lab)) as rig:
+        for name in lab.instruments:
+            state, problem = "", None
+            try:
+                state = _look_at(rig.connect(name), lab, present)
+            except (RunError, InstrumentError) as error:
+                problem = str(error).removeprefix(f"[{name}] ")
+            reports.append(InstrumentReport(name, rig.identities.get(name), state, problem))
+    duration = estimate_duration(lab, present.get("field", 0.0), present.get("temperature"))
+    return Inspection(tuple(reports), duration)
+
+
+def _look_at(driver: Driver, lab: Lab, present: dict[str, float]) -> str:
+    if isinstance(driver, Magnet):
+        status = SafeMagnet(driver, lab.magnet, Pace(WallClock(), lambda: False)).inspect()
+        present["field"] = status.field
+        return f"{describe(status)} at {status.field:.4f} T"
+    if isinstance(driver, Thermostat):
+        present["temperature"] = driver.temperature()
+        return f"{present['temperature']:g} K"
+    if isinstance(driver, Source):
+        return "output on" if driver.is_on() else "output off"
+    if isinstance(driver, LockIn):
+        settings = driver.settings()
+        return f"{settings.frequency:g} Hz, range {settings.sensitivity:g} V"
+    return "answers"

@@ -1,0 +1,1 @@
+"""The lab file: a rig, its magnet's limits, a sample and a sweep."""

@@ -1,0 +1,49 @@
+"""Matching a lab file's instrument tables to drivers."""
+
+from pathlib import Path
+from typing import Any
+
+from bams_drivers import (
+    BadOption,
+    Driver,
+    LockIn,
+    Magnet,
+    Source,
+    Switch,
+    Thermostat,
+    Voltmeter,
+    find_model,
+    model_names,
+    option_units,
+)
+from bams_procedures.lab.quantities import to_si
+from bams_procedures.lab.schema import Lab
+
+_ROLES = {"magnet": Magnet, "source": Source, "switch": Switch, "thermostat": Thermostat}
+
+
+def driver_for(lab: Lab, name: str) -> tuple[type[Driver], dict[str, Any]]:
+    """The driver of the table `name`, and its options in SI units. Raises BadOption."""
+    table = lab.instruments[name]
+    role = _ROLES.get(name, LockIn if lab.uses_lock_ins else Voltmeter)
+    if role is LockIn and table.model in model_names(Voltmeter):
+        raise BadOption("model", "a voltmeter needs direct current; remove source.frequency")
+    if role is Voltmeter and table.model in model_names(LockIn):
+        raise BadOption("model", "a lock-in needs alternating current; give source.frequency")
+    if not lab.path and table.model not in model_names(role):
+        # Loading a class runs its code, which only a lab file may ask for.
+        raise BadOption("model", "it is not a built-in model, so give the lab file as well")
+    driver = find_model(role, table.model, folder=Path(lab.path).parent)
+    if issubclass(driver, Source):
+        if lab.uses_lock_ins and not driver.supports_ac:
+            raise BadOption("frequency", f"{table.model} gives only direct current")
+        if not lab.uses_lock_ins and not driver.supports_dc:
+            raise BadOption("frequency", f"missing; {table.model} gives only alternating current")
+    options = table.options
+    for key, unit in option_units(driver).items():
+        if isinstance(options.get(key), str):
+            try:
+                options[key] = to_si(options[key], unit, f"1 {unit}")
+            except ValueError as error:
+                raise BadOption(key, str(error)) from None
+    return driver, options

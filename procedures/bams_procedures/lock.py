@@ -1,0 +1,39 @@
+"""One program at a time on an instrument."""
+
+import hashlib
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+from pyvisa.rname import InvalidResourceName, to_canonical_name
+
+from bams_procedures.errors import LabError
+
+
+@contextmanager
+def reserved(names: Iterable[str]) -> Iterator[None]:
+    """Keep other runs away from these addresses or files.
+
+    The locks belong to the operating system, which lifts them however the process ends.
+    """
+    with ExitStack() as locks:
+        for canonical, name in {_canonical(name): name for name in names}.items():
+            digest = hashlib.sha256(canonical.encode()).hexdigest()[:16]
+            path = Path(tempfile.gettempdir()) / f"bams-lab-{digest}.lock"
+            try:
+                locks.enter_context(FileLock(path, timeout=0, mode=0o666, thread_local=False))
+            except Timeout:
+                raise LabError(
+                    f"Another run is using {name}. Let it finish, or abort it first."
+                ) from None
+            except OSError as error:
+                raise LabError(f"Cannot make the lock file {path}: {error.strerror}.") from error
+        yield
+
+
+def _canonical(name: str) -> str:
+    with suppress(InvalidResourceName):
+        name = to_canonical_name(name)
+    return name.lower().replace("localhost", "127.0.0.1")

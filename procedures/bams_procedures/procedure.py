@@ -1,0 +1,218 @@
+"""The measurement as a PyMeasure procedure."""
+
+import logging
+import os
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Self
+
+from pymeasure.experiment import Parameter, Procedure
+
+from bams_drivers import InstrumentError, Magnet, Source, Switch
+from bams_procedures.advisor import Advisor
+from bams_procedures.errors import Aborted, LabError, RunError
+from bams_procedures.lab.loading import load_lab
+from bams_procedures.lab.schema import Lab
+from bams_procedures.lock import reserved
+from bams_procedures.logbook import Logbook
+from bams_procedures.magnet import SafeMagnet
+from bams_procedures.pace import Clock, Pace, WallClock
+from bams_procedures.readout import readout_for
+from bams_procedures.resuming import lab_for_resuming
+from bams_procedures.rig import Rig
+from bams_procedures.run_file import layout
+from bams_procedures.run_file.record import Record, read_record
+from bams_procedures.run_file.writer import proposed_path
+from bams_procedures.series import Series
+from bams_procedures.state import Outcome, Point, RunState
+
+log = logging.getLogger(__name__)
+
+_WORKER_STATUS = {
+    "complete": Procedure.FINISHED,
+    "aborted": Procedure.ABORTED,
+    "failed": Procedure.FAILED,
+}
+
+
+class FieldSweep(Procedure):  # type: ignore[misc]
+    """Runs a lab file once. Any thread may read `points`, `state` and `outcome` meanwhile.
+
+    Its steps never raise into PyMeasure's worker, which would report a failure before the rig
+    was safe. How the run ended is in `outcome`.
+    """
+
+    lab_file = Parameter("Lab file", default="")
+    DATA_COLUMNS = layout.columns(())
+
+    def __init__(
+        self,
+        lab: Lab | None = None,
+        *,
+        out: str | os.PathLike[str] = ".",
+        advisor: Advisor | None = None,
+        clock: Clock | None = None,
+        **parameters: Any,
+    ) -> None:
+        super().__init__(**parameters)
+        self.lab = lab
+        self.out = out
+        self.advisor = advisor
+        self.outcome: Outcome | None = None
+        self._clock = clock
+        self._logbook = Logbook(lambda row: self.emit("results", row))
+        self._proposed: Path | None = None
+        self._earlier: Record | None = None
+        self._resources = ExitStack()
+        self._rig: Rig | None = None
+        self._magnet: SafeMagnet | None = None
+        self._trouble: Exception | None = Aborted()
+        """What stands between the run and being complete."""
+        self._abort_asked = False
+        self._signal: int | None = None
+        if lab is not None:
+            self.lab_file = lab.path
+            self._logbook.update(sweeps=lab.sweep.count)
+
+    @classmethod
+    def resuming(
+        cls,
+        run_file: str | os.PathLike[str],
+        lab: Lab | None = None,
+        *,
+        advisor: Advisor | None = None,
+        clock: Clock | None = None,
+    ) -> Self:
+        """Finish a cut-off run in its own file. Without `lab`, use the set-up recorded there."""
+        record = read_record(Path(run_file))
+        procedure = cls(lab_for_resuming(record, lab), advisor=advisor, clock=clock)
+        procedure._earlier = record
+        procedure._logbook.recall(record)
+        return procedure
+
+    @property
+    def points(self) -> list[Point]:
+        """The rows of the run file so far. The list only ever grows."""
+        return self._logbook.points
+
+    @property
+    def state(self) -> RunState:
+        return self._logbook.state
+
+    @property
+    def run_file(self) -> Path:
+        """It is created once the instruments have answered, and numbered if its name is taken."""
+        if self._logbook.path is not None:
+            return self._logbook.path
+        if self._proposed is None:
+            self._proposed = proposed_path(Path(), self.lab.sample.name if self.lab else "run")
+        return Path(self.out) / self._proposed
+
+    def abort(self, signal_number: int | None = None) -> None:
+        """Ask the run to stop. Safe from any thread, from a signal handler, and to repeat."""
+        self._signal = self._signal or signal_number
+        self._abort_asked = True
+
+    def startup(self) -> None:
+        self._attempt(self._prepare)
+
+    def execute(self) -> None:
+        if isinstance(self._trouble, Aborted) and not self._stop_asked():
+            self._attempt(self._measure)
+
+    def shutdown(self) -> None:
+        self._logbook.update(activity="Making the rig safe")
+        outcome = self._judge(self._make_safe())
+        if disk_trouble := self._logbook.close(outcome):
+            outcome = replace(outcome, message=f"{outcome.message} {disk_trouble}")
+        try:
+            self._resources.close()
+        except Exception as error:
+            log.warning("A link did not close cleanly: %s", error)
+        log.log(logging.ERROR if outcome.state == "failed" else logging.INFO, "%s", outcome.message)
+        self._logbook.finish(outcome)
+        self.outcome = outcome
+        self.status = _WORKER_STATUS[outcome.state]
+        self.emit("status", self.status)
+
+    def _stop_asked(self) -> bool:
+        return self._abort_asked or bool(self.should_stop())
+
+    def _attempt(self, step: Callable[[], None]) -> None:
+        try:
+            step()
+        except (Aborted, LabError, RunError, InstrumentError) as trouble:
+            self._trouble = trouble
+        except Exception as error:
+            log.exception("Unexpected error")
+            self._trouble = RunError(f"Unexpected {type(error).__name__}: {error}.")
+
+    def _prepare(self) -> None:
+        lab = self.lab = self.lab or load_lab(str(self.lab_file))
+        logbook = self._logbook
+        logbook.update(activity="Connecting", sweeps=lab.sweep.count)
+        clock = self._clock or WallClock(lab.simulation.clock_speed if lab.simulation else 1.0)
+        pace = self._pace = Pace(clock, self._stop_asked)
+        rig = self._rig = Rig(lab)
+        self._resources.callback(rig.close)
+        rig.connect("magnet")
+        self._magnet = SafeMagnet(rig.get("magnet", Magnet), lab.magnet, pace, logbook.see_magnet)
+        for name in list(lab.instruments)[1:]:
+            rig.connect(name)
+            pace.wait(0)
+        self._magnet.inspect()
+        if self._earlier is None:
+            logbook.create(self.run_file, lab, rig.identities, readout_for(lab).raw_columns)
+        self._resources.enter_context(reserved([str(self.run_file.resolve())]))
+        if self._earlier is not None:
+            logbook.reopen(self._earlier, lab, rig.identities)
+
+    def _measure(self) -> None:
+        assert self.lab and self._rig and self._magnet
+        Series(
+            self.lab,
+            self._rig,
+            self._magnet,
+            self._logbook,
+            self._pace.clock,
+            self.advisor,
+            self._earlier,
+            progressed=lambda percent: self.emit("progress", percent),
+        ).run()
+        self._trouble = None
+
+    def _make_safe(self) -> tuple[str, ...]:
+        """Hold the magnet and turn the source off. Returns what could not be done."""
+        rig, unsafe = self._rig, []
+
+        def attempt(action: Callable[[], None], danger: str) -> bool:
+            try:
+                action()
+            except Exception as error:
+                log.error("%s", error)
+                unsafe.append(danger)
+                return False
+            return True
+
+        if self._magnet is not None:
+            danger = "THE MAGNET COULD NOT BE HELD AND MAY STILL BE RAMPING: go to the supply."
+            if not attempt(self._magnet.hold, danger):
+                self._logbook.update(magnet="unreachable")
+        if rig is not None and "source" in rig.drivers:
+            danger = "THE SOURCE COULD NOT BE TURNED OFF: current may still flow in the sample."
+            if attempt(rig.get("source", Source).off, danger) and "switch" in rig.drivers:
+                attempt(rig.get("switch", Switch).open_all, "The relays could not be opened.")
+        return tuple(unsafe)
+
+    def _judge(self, unsafe: tuple[str, ...]) -> Outcome:
+        trouble = self._trouble
+        if trouble is None:
+            outcome = Outcome("complete", "The run is complete.", 1 if unsafe else 0)
+        elif isinstance(trouble, Aborted):
+            status = 128 + self._signal if self._signal else 1
+            outcome = Outcome("aborted", "The run was aborted.", status)
+        else:
+            outcome = Outcome("failed", str(trouble), 2 if isinstance(trouble, LabError) else 1)
+        return replace(outcome, message=" ".join((outcome.message, *unsafe)), unsafe=unsafe)

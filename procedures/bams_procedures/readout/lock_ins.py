@@ -1,0 +1,75 @@
+"""A Hall bar read by two lock-ins."""
+
+from bams_drivers import LockIn, LockInSettings
+from bams_procedures.lab.schema import Lab
+from bams_procedures.lag import FilteredField
+from bams_procedures.readout.base import COMPLIANCE, OVERLOAD, UNLOCKED, Reading, Readout
+from bams_procedures.state import OK
+
+_SETTLED = 1e-5
+_MAX_QUADRATURE = 0.1
+_MAX_RANGE_CHANGES = 10
+
+
+class LockInHallBar(Readout):
+    raw_columns = ("Vxx (V)", "Vxy (V)", "Vxx quadrature (V)", "Vxy quadrature (V)")
+
+    @staticmethod
+    def reading_time(lab: Lab) -> float:
+        return 0.02
+
+    @staticmethod
+    def settling_time(lab: Lab) -> float:
+        settings = LockInSettings(lab.reading.time_constant, lab.reading.slope, 1.0, 1.0)
+        return settings.settling_time(_SETTLED)
+
+    def _configure(self) -> None:
+        wanted = self._lab.reading
+        self._lock_ins = self._rig.get("xx", LockIn), self._rig.get("xy", LockIn)
+        for lock_in in self._lock_ins:
+            lock_in.configure(wanted.time_constant, wanted.slope, wanted.sensitivity)
+        self._filtered = FilteredField(wanted.time_constant, wanted.slope // 6)
+
+    def start(self) -> None:
+        super().start()
+        for _ in range(_MAX_RANGE_CHANGES):
+            self._wait(self.settling_time(self._lab))
+            # The first reading clears whatever an earlier overload has latched.
+            self.read()
+            if not self.adapt(self.read()):
+                return
+
+    def read(self) -> Reading:
+        self._latest = xx, xy = self._lock_ins[0].read(), self._lock_ins[1].read()
+        raw = (xx.x, xy.x, xx.y, xy.y)
+        if self._source.in_compliance():
+            return Reading(raw, flag=COMPLIANCE)
+        if xx.overloaded or xy.overloaded:
+            return Reading(raw, flag=OVERLOAD)
+        if xx.unlocked or xy.unlocked:
+            return Reading(raw, flag=UNLOCKED)
+        squares = self._lab.sample.width_over_length or 1.0
+        return Reading(raw, xx.x / self.current * squares, xy.x / self.current)
+
+    def field_seen(self, time: float, field: float) -> float:
+        return self._filtered.add(time, field)
+
+    def adapt(self, reading: Reading) -> bool:
+        if reading.flag == OK:
+            self._watch_quadrature()
+        if self._lab.reading.sensitivity is not None:
+            return False
+        pairs = zip(self._lock_ins, self._latest, strict=True)
+        return any([lock_in.autorange(latest) for lock_in, latest in pairs])  # noqa: C419
+
+    def _watch_quadrature(self) -> None:
+        xx, xy = self._latest
+        # The Hall voltage passes through zero, where any pickup at all would look large.
+        for name, y, x in (("xx", xx.y, abs(xx.x)), ("xy", xy.y, max(abs(xy.x), abs(xx.x)))):
+            if self._keeps_happening(name, abs(y) > _MAX_QUADRATURE * x > 0):
+                self._logbook.warn(
+                    "quadrature",
+                    f"The {name} lock-in's quadrature is {abs(y) / x:.0%} of the signal, so its "
+                    "reading may not be a pure resistance. Check its phase and the contacts, or "
+                    "lower source.frequency.",
+                )

@@ -1,0 +1,54 @@
+"""The instruments of a lab file, connected."""
+
+from contextlib import ExitStack
+from typing import TypeVar, cast
+
+from bams_drivers import Bench, Driver, InstrumentError
+from bams_procedures.errors import LabError, RunError
+from bams_procedures.lab.models import driver_for
+from bams_procedures.lab.schema import Lab
+from bams_procedures.lock import reserved
+
+Role = TypeVar("Role", bound=Driver)
+
+
+class Rig:
+    """Reserves a lab's instruments until it is closed. Connecting changes nothing on them."""
+
+    def __init__(self, lab: Lab) -> None:
+        self._lab = lab
+        self._resources = ExitStack()
+        self._resources.enter_context(reserved(table.address for table in lab.instruments.values()))
+        self._bench = self._resources.enter_context(Bench())
+        self.drivers: dict[str, Driver] = {}
+        """Those that have answered, by the name of their table."""
+
+    def connect(self, name: str) -> Driver:
+        model, options = driver_for(self._lab, name)
+        try:
+            driver = self._bench.connect(model, self._lab.instruments[name].address, **options)
+        except InstrumentError as error:
+            raise RunError(f"[{name}] {error}") from error
+        hurried = name == "magnet" and self._lab.simulation is not None
+        if hurried and "simulated" not in driver.identity.lower():
+            raise LabError(
+                "simulation.clock_speed would shorten every wait, but the magnet is not a "
+                f"simulated one ({driver.identity}). Remove the [simulation] table."
+            )
+        self.drivers[name] = driver
+        return driver
+
+    def get(self, name: str, role: type[Role]) -> Role:
+        return cast("Role", self.drivers[name])
+
+    @property
+    def identities(self) -> dict[str, str]:
+        return {name: driver.identity for name, driver in self.drivers.items()}
+
+    @property
+    def recoveries(self) -> int:
+        """How often a link has had to resynchronise."""
+        return sum(link.recoveries for link in {driver.link for driver in self.drivers.values()})
+
+    def close(self) -> None:
+        self._resources.close()

@@ -1,0 +1,94 @@
+"""Getting lines onto the disk, whole and at once."""
+
+import io
+import itertools
+import os
+import re
+import threading
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+from typing import Self
+
+
+def proposed_path(folder: Path, sample_name: str) -> Path:
+    stem = re.sub(r"[^\w.-]+", "-", sample_name)[:60].strip("-.") or "run"
+    return folder / f"{stem}_{datetime.now():%Y-%m-%d_%H%M%S}.csv"
+
+
+class LineWriter:
+    """Appends to a file without buffering, so that killing the process loses nothing.
+
+    A second thread syncs each write to the disk, which guards against a power cut without
+    making the measurement wait for the drive.
+    """
+
+    def __init__(self, path: Path, file: io.FileIO) -> None:
+        self.path = path
+        self._file = file
+        self._size = file.seek(0, os.SEEK_END)
+        self._unsynced = threading.Event()
+        self._closing = False
+        self._sync_error: OSError | None = None
+        self._syncer = threading.Thread(target=self._keep_synced, name="run file", daemon=True)
+        self._syncer.start()
+
+    @classmethod
+    def create(cls, proposed: Path, header: str) -> Self:
+        """Start a new file, under a numbered name if the proposed one is taken."""
+        proposed.parent.mkdir(parents=True, exist_ok=True)
+        for number in itertools.count(1):
+            path = proposed if number == 1 else proposed.with_stem(f"{proposed.stem}_{number}")
+            with suppress(FileExistsError):
+                writer = cls(path, io.FileIO(path, "x"))
+                break
+        try:
+            writer.write(header)
+        except OSError:
+            with suppress(OSError):
+                writer.close()
+            path.unlink()
+            raise
+        return writer
+
+    @classmethod
+    def reopen(cls, path: Path, keep: int) -> Self:
+        """Carry on after the first `keep` bytes of a file."""
+        file = io.FileIO(path, "r+")
+        file.truncate(keep)
+        return cls(path, file)
+
+    def write(self, lines: str) -> None:
+        """Append all of `lines`, or raise OSError and leave none of them."""
+        if self._sync_error is not None:
+            raise self._sync_error
+        data = lines.encode("utf-8")
+        try:
+            written = 0
+            while written < len(data):
+                written += self._file.write(data[written:])
+        except OSError:
+            with suppress(OSError):
+                self._file.truncate(self._size)
+                self._file.seek(self._size)
+            raise
+        self._size += len(data)
+        self._unsynced.set()
+
+    def close(self) -> None:
+        self._closing = True
+        self._unsynced.set()
+        self._syncer.join()
+        with self._file:
+            os.fsync(self._file.fileno())
+
+    def _keep_synced(self) -> None:
+        while True:
+            self._unsynced.wait()
+            self._unsynced.clear()
+            if self._closing:
+                return
+            try:
+                os.fsync(self._file.fileno())
+            except OSError as error:
+                self._sync_error = error

@@ -1,0 +1,132 @@
+"""A run from first to last: a sweep at each temperature."""
+
+from collections.abc import Callable
+from datetime import UTC, datetime
+
+from bams_procedures.advisor import Advisor, CheckedAdvice
+from bams_procedures.duration import ramp_time, sweep_time, time_from
+from bams_procedures.lab.schema import Lab
+from bams_procedures.logbook import Logbook
+from bams_procedures.magnet import SafeMagnet
+from bams_procedures.pace import Clock
+from bams_procedures.readout import readout_for
+from bams_procedures.rig import Rig
+from bams_procedures.run_file.record import Record
+from bams_procedures.state import OK
+from bams_procedures.sweeping import Course, Sweeper
+from bams_procedures.temperature import Temperature
+
+# The fraction of a sweep after which its own pace is a better guide than the estimate.
+_PACE_KNOWN_AFTER = 0.05
+
+
+class Series:
+    def __init__(
+        self,
+        lab: Lab,
+        rig: Rig,
+        magnet: SafeMagnet,
+        logbook: Logbook,
+        clock: Clock,
+        advisor: Advisor | None,
+        earlier: Record | None,
+        progressed: Callable[[float], None],
+    ) -> None:
+        self._lab, self._rig, self._magnet = lab, rig, magnet
+        self._logbook, self._clock = logbook, clock
+        self._earlier = earlier
+        self._progressed = progressed
+        self._readout = readout_for(lab)(lab, rig, logbook, magnet.watch)
+        self._temperature = Temperature(lab, rig, logbook, clock)
+        advice = CheckedAdvice(
+            advisor, lab.sweep, lambda text: logbook.warn("advisor_failed", text, caution=False)
+        )
+        self._sweeper = Sweeper(
+            lab,
+            rig,
+            magnet,
+            self._readout,
+            self._temperature,
+            advice,
+            logbook,
+            clock,
+            time_origin=clock.now() - _elapsed(earlier),
+            advanced=self._advanced,
+        )
+        self._recoveries = rig.recoveries
+
+    def run(self) -> None:
+        plan, logbook = self._lab.sweep, self._logbook
+        ended = self._earlier.ended_sweeps if self._earlier else set()
+        numbers = range(max(ended, default=0) + 1, plan.count + 1)
+        logbook.update(sweep=min(numbers.start, plan.count))
+        self._expect(time_from(self._lab, numbers.start, self._temperature.read()))
+        if numbers:
+            self._readout.check_contacts()
+        logbook.update(activity="Preparing the magnet")
+        self._magnet.engage()
+        for number in numbers:
+            self._sweep(number)
+        if self._lab.magnet.at_end == "zero":
+            logbook.update(activity="Ramping to zero")
+        self._magnet.park()
+
+    def _sweep(self, number: int) -> None:
+        lab, magnet = self._lab, self._magnet
+        self._logbook.update(sweep=number, progress=(number - 1) / lab.sweep.count)
+        field = magnet.status().field
+        course = self._course(number, field)
+        approach = ramp_time(lab, field, course.field)
+        self._expect(approach + time_from(lab, number, self._temperature.read()))
+        magnet.start_ramp(course.field)
+        if lab.sweep.temperatures:
+            # The magnet goes to the start meanwhile.
+            self._temperature.stabilise(lab.sweep.temperatures[number - 1], magnet.watch)
+            # A contact that was sound can freeze out.
+            self._readout.check_contacts()
+        self._logbook.update(activity=f"Ramping to {course.field:.4g} T")
+        magnet.finish_ramp()
+
+        self._sweep_time = sweep_time(lab)
+        self._afterwards = time_from(lab, number + 1, self._temperature.read())
+        self._first_seen: tuple[float, float] | None = None
+        self._sweeper.sweep(course)
+
+    def _course(self, number: int, field: float) -> Course:
+        """Later sweeps start from the nearer end, so that no ramp is wasted."""
+        plan = self._lab.sweep
+        rows = [point for point in self._logbook.points if point.sweep == number]
+        ends = [plan.start, plan.stop]
+        if number > 1:
+            ends.sort(key=lambda end: abs(end - (rows[0].field if rows else field)))
+        return Course(number, ends[0], ends[1], [point for point in rows if point.flag == OK])
+
+    def _advanced(self, fraction: float) -> None:
+        now, state = self._clock.now(), self._logbook.state
+        self._first_seen = began, first_fraction = self._first_seen or (now, fraction)
+        if fraction - first_fraction > _PACE_KNOWN_AFTER and self._lab.sweep.mode == "stepped":
+            self._sweep_time = (now - began) / (fraction - first_fraction)
+        self._expect((1 - fraction) * self._sweep_time + self._afterwards)
+        progress = (state.sweep - 1 + fraction) / state.sweeps
+        self._logbook.update(progress=progress)
+        if int(100 * progress) != int(100 * state.progress):
+            self._progressed(100 * progress)
+        if (recoveries := self._rig.recoveries) > self._recoveries:
+            self._recoveries = recoveries
+            self._logbook.warn(
+                "link_trouble",
+                "An instrument's reply was late, garbled or missing, and was asked for again. "
+                "No data were affected. If this recurs, check the cables.",
+                caution=False,
+            )
+
+    def _expect(self, seconds: float) -> None:
+        self._logbook.expect_end(seconds / self._clock.speed)
+
+
+def _elapsed(earlier: Record | None) -> float:
+    """The time column's value now, which must not run backwards if the computer's clock has."""
+    if earlier is None:
+        return 0.0
+    last = earlier.points[-1].time if earlier.points else 0.0
+    return max(last, (datetime.now(UTC) - earlier.started).total_seconds())

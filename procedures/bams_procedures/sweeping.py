@@ -1,0 +1,181 @@
+"""One sweep of the field, continuous or in steps, one way or out and back."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from bams_procedures.advisor import CheckedAdvice
+from bams_procedures.duration import rest_time
+from bams_procedures.errors import RunError
+from bams_procedures.lab.schema import Lab
+from bams_procedures.logbook import Logbook
+from bams_procedures.magnet import SafeMagnet
+from bams_procedures.pace import Clock
+from bams_procedures.pairing import Paired, Pairing
+from bams_procedures.readout.base import COMPLIANCE, NONPOSITIVE, OVERLOAD, UNLOCKED, Readout
+from bams_procedures.rig import Rig
+from bams_procedures.state import OK, Point
+from bams_procedures.temperature import Temperature
+
+_FIELD_ERROR = 5e-5  # of the sweep's reach
+_ATTEMPTS_AT_REST = 4
+_RETRY_AFTER = 1.0
+_MARKED_READINGS = {
+    OVERLOAD: "A meter was overloaded.",
+    UNLOCKED: "A lock-in lost its reference; check the reference cable.",
+    NONPOSITIVE: "A van der Pauw resistance was not positive; check the order of the contacts.",
+}
+
+
+@dataclass(frozen=True)
+class Course:
+    """A sweep's way, and how far along it an earlier run had come."""
+
+    number: int
+    start: float
+    stop: float
+    earlier: Sequence[Point] = ()
+    """Its good points so far."""
+
+    @property
+    def leg(self) -> int:
+        return self.earlier[-1].leg if self.earlier else 1
+
+    @property
+    def field(self) -> float:
+        """Where to take it up."""
+        low, high = sorted((self.start, self.stop))
+        return min(max(self.earlier[-1].field, low), high) if self.earlier else self.start
+
+
+@dataclass
+class Sweeper:
+    lab: Lab
+    rig: Rig
+    magnet: SafeMagnet
+    readout: Readout
+    temperature: Temperature
+    advice: CheckedAdvice
+    logbook: Logbook
+    clock: Clock
+    time_origin: float
+    """The reading of `clock` when the run file's time was zero."""
+    advanced: Callable[[float], None]
+    """Told what fraction of the sweep is done."""
+
+    def __post_init__(self) -> None:
+        self._plan = self.lab.sweep
+        field_error = _FIELD_ERROR * self._plan.reach
+        self._pairing = Pairing(self.magnet, self.readout, self.rig, self.clock, field_error)
+        self._rest_time = rest_time(self.lab)
+        self._settling_time = self.readout.settling_time(self.lab)
+
+    def sweep(self, course: Course) -> None:
+        """Measure along `course`, with the magnet at rest at `course.field` to begin with."""
+        self._number, self._leg = course.number, course.leg
+        self._good_points = len(course.earlier)
+        self._ended = False
+        self.readout.start()
+        field, taken = course.field, sum(point.leg == course.leg for point in course.earlier)
+        ends = (course.stop, course.start)[: self._plan.legs]
+        self._leg_end = ends[course.leg - 1]
+        if not course.earlier:
+            self._measure_at_rest()
+        for self._leg, self._leg_end in list(enumerate(ends, 1))[course.leg - 1 :]:
+            self.logbook.update(activity=f"Sweeping to {self._leg_end:g} T")
+            if self._plan.mode == "continuous":
+                self._glide()
+            else:
+                self._step(field, taken)
+            if self._ended:
+                break
+            field, taken = self._leg_end, 0
+        self.readout.stop()
+
+    def _glide(self) -> None:
+        magnet = self.magnet
+        self._pairing.mark_field()
+        magnet.start_ramp(self._leg_end, self._plan.rate)
+        self._pairing.mark_field()
+        due = self.clock.now() + self._plan.step / magnet.rate - self._lead_time()
+        while rate := magnet.rate:
+            magnet.watch(due - self.clock.now())
+            kelvin = self.temperature.read_during_sweep()
+            rate = magnet.rate
+            paired = self._pairing.take()
+            # Looking at the magnet afterwards keeps out any reading taken during a quench.
+            if magnet.arrived():
+                break
+            if magnet.rate != rate:
+                self._pairing.mark_field()
+            if not paired.prompt and paired.reading.flag == OK:
+                continue
+            self._keep(paired, kelvin)
+            if self._ended:
+                magnet.hold()
+                return
+            due = max(due + self._plan.step / magnet.rate, self.clock.now())
+            if self.readout.adapt(paired.reading) or paired.reading.flag != OK:
+                due = max(due, self.clock.now() + self._settling_time)
+        self._measure_at_rest(ends_leg=True)
+
+    def _lead_time(self) -> float:
+        return self.readout.reading_time(self.lab) / 2
+
+    def _step(self, field: float, taken: int) -> None:
+        plan = self._plan
+        if plan.placing == "even":
+            points_left = round(abs(self._leg_end - field) / plan.step)
+        else:
+            points_left = plan.points - max(taken + (self._leg > 1), 1)
+        while not self._ended:
+            field = self.advice.next_field(self._number, field, self._leg_end, points_left)
+            points_left -= 1
+            self.magnet.go_to(field, plan.rate)
+            self._measure_at_rest(ends_leg=field == self._leg_end)
+            if field == self._leg_end:
+                return
+
+    def _measure_at_rest(self, ends_leg: bool = False) -> None:
+        wait = self._rest_time
+        for attempts_left in reversed(range(_ATTEMPTS_AT_REST)):
+            self.magnet.watch(wait)
+            kelvin = self.temperature.read_during_sweep()
+            paired = self._pairing.take()
+            self.magnet.status()
+            done = paired.reading.flag == OK or not attempts_left
+            self._keep(paired, kelvin, last=done and ends_leg and self._leg == self._plan.legs)
+            self.readout.adapt(paired.reading)
+            if done or self._ended:
+                return
+            wait = max(self._settling_time, _RETRY_AFTER)
+
+    def _keep(self, paired: Paired, kelvin: float, last: bool = False) -> None:
+        reading, logbook = paired.reading, self.logbook
+        flag = reading.flag
+        if flag == OK and not math.isfinite(reading.rho_xx + reading.rho_xy):
+            flag = OVERLOAD
+        self._good_points += flag == OK
+        if flag in _MARKED_READINGS:
+            message = f"{_MARKED_READINGS[flag]} Such readings are marked and not fitted."
+            logbook.warn(flag, message, caution=False)
+        if flag != COMPLIANCE and self._good_points:
+            reason = None if last else self.advice.reason_to_stop(self._number)
+            self._ended = last or reason is not None
+            if self._ended:
+                logbook.note("sweep_end", sweep=self._number, reason=reason)
+
+        time = paired.time - self.time_origin
+        values = map(float, (kelvin, paired.field, reading.rho_xx, reading.rho_xy))
+        point = Point._make((time, self._number, self._leg, *values, flag))
+        logbook.keep(point, self.readout.current, reading.raw)
+        ahead = abs(self._leg_end - paired.field) / abs(self._plan.stop - self._plan.start)
+        self.advanced((self._leg - min(ahead, 1.0)) / self._plan.legs)
+
+        if flag == COMPLIANCE:
+            raise RunError(
+                "The source reached its compliance voltage, so the current is no longer known. "
+                "Check the contacts, or change source.current or source.compliance."
+            )
+        if last and not self._good_points:
+            raise RunError(f"No reading of the sweep could be used. {_MARKED_READINGS[flag]}")
