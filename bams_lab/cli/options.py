@@ -9,8 +9,7 @@ from typing import Annotated, Any, get_type_hints
 
 from typer import Option
 
-from bams_lab.errors import InputError
-from bams_lab.files.units import parse_quantity
+from bams_lab.files.units import parse_field_window
 
 JsonFlag = Annotated[bool, Option("--json", help="Print the result as one JSON document.")]
 
@@ -48,7 +47,7 @@ class FileOptions:
         False
     )
     width_over_length: Annotated[
-        float | None,
+        str | None,
         Option(metavar="R", help="The Hall bar's width over the spacing of its voltage probes."),
     ] = None
     thickness: Annotated[
@@ -91,12 +90,12 @@ class FitOptions:
 
     def keywords(self) -> dict[str, Any]:
         """Those that were given, for `analyze_sweep`."""
+        low, high = parse_field_window(self.min_field, self.max_field)
         given: dict[str, Any] = {}
-        for name, text in (("min_field", self.min_field), ("max_field", self.max_field)):
-            if text is not None:
-                given[name] = parse_quantity(text, "field", name, allow_zero=True)
-        if given.get("min_field", 0) >= given.get("max_field", float("inf")):
-            raise InputError("--max-field must be above --min-field and above zero.")
+        if self.min_field is not None:
+            given["min_field"] = low
+        if self.max_field is not None:
+            given["max_field"] = high
         if self.method != "bams":
             given["method"] = self.method
         if self.no_rescue:

@@ -1,4 +1,4 @@
-"""Refusals that an option settles. They carry what a dialog needs to ask for it."""
+"""Refusals that a caller can act on, as a dialog does by asking for an option."""
 
 from bams_lab.errors import InputError
 
@@ -21,3 +21,7 @@ class MissingOption(InputError):
         super().__init__(message)
         self.option = option
         """The keyword of `read_sweeps`."""
+
+
+class NoSweep(InputError):
+    """A table holds no field sweep. Another sheet of the workbook still may."""

@@ -43,7 +43,7 @@ _KLITZING = 25812.80745
 _PREFIXES = {"": 1.0, "p": 1e-12, "n": 1e-9, "u": 1e-6, "m": 1e-3, "c": 1e-2, "k": 1e3, "M": 1e6}
 _PREFIX_WORDS = {"nano": "n", "micro": "u", "milli": "m", "centi": "c", "kilo": "k", "mega": "M"}
 _LENGTHS = {"m": 1.0, "cm": 1e-2, "mm": 1e-3}
-_SQUARE = r"(?:/|per)(?:sq|sqr|square|□|◻|☐)"
+_SQUARE = r"/(?:sq|sqr|square|□|◻|☐)"
 
 # Each pattern, in lower case without spaces or dots, and the prefixes that it takes.
 _BASES: list[tuple[str, str, Unit]] = [
@@ -84,11 +84,12 @@ for _name, _metres in _LENGTHS.items():
     ]
 
 _NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
-_POWER_OF_TEN = re.compile(r"[x×*]?\s*(?:10\^?\{?|1[eE])([-+]?\d{1,2})\}?\s*(?=\D)")
+_POWER_OF_TEN = re.compile(r"[x×*]?\s*(?:10\^\{?|10(?=-)|1[eE])([-+]?\d{1,2})\}?\s*(?=\D)")
 
 
 def parse_unit(text: str) -> Unit | None:
     """None if `text` is no unit that we know. "s" reads as siemens; see `parse_time_unit`."""
+    text = re.sub("10(?=[⁰¹²³⁴⁵⁶⁷⁸⁹])", "10^", text[:60])
     text = unicodedata.normalize("NFKC", text).replace("−", "-").strip(" ([{}])")
     if power := _POWER_OF_TEN.match(text):
         unit = _parse_plain_unit(text[power.end() :])
@@ -102,9 +103,11 @@ def parse_time_unit(text: str) -> Unit | None:
 
 
 def _parse_plain_unit(text: str) -> Unit | None:
-    text = re.sub(r"(?i)ω|\\?omega|ohms?(?!q)", "ohm", text)
+    # Excel writes "?" for Ω where the code page lacks it.
+    text = re.sub(r"(?i)ω|\?|omega|ohms?(?!q)", "ohm", text)
     text = re.sub(r"(?i)μ|\\mu|\bmu(?=.)", "u", text)
     text = re.sub(r"[\s.·⋅*^$(){}_\\]", "", text)
+    text = re.sub("(?i)per", "/", text) if "ampere" not in text.lower() else text
     for word, letter in _PREFIX_WORDS.items():
         text = re.sub(rf"(?i)^{word}-?", letter, text)
     text = re.sub(r"(?<=^[numk])-", "", text)
@@ -146,3 +149,12 @@ def parse_quantity(
             f'{flag(option)} takes a positive {quantity}, such as "{example}", not "{given}".'
         )
     return value
+
+
+def parse_field_window(low: float | str | None, high: float | str | None) -> tuple[float, float]:
+    """The range of |B| that --min-field and --max-field leave."""
+    least = 0.0 if low is None else parse_quantity(low, "field", "min_field", allow_zero=True)
+    most = math.inf if high is None else parse_quantity(high, "field", "max_field")
+    if least >= most:
+        raise InputError("--max-field must be above --min-field.")
+    return least, most

@@ -1,0 +1,196 @@
+"""Lines of delimited text, split into cells and read as numbers."""
+
+import csv
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import zip_longest
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bams_lab.errors import InputError
+from bams_lab.files import limits
+from bams_lab.physics import Array, Mask
+
+DELIMITERS = ("\t", ";", "|", ",", None)
+"""In order of preference. None is any run of spaces."""
+
+# Instruments send 9.9e37 or thereabouts for an overflow.
+_OVERFLOW = 1e30
+_CHUNK_LINES = 8192
+_NO_READING = re.compile(
+    r"(?i)error|err|n/?a|null|none|missing|o\.?l|ovld|ovl|over(?:flow|load|range)?|[-+]?o\.?f|"
+    r"-+|\?+|\*+|[-+]?∞|[-+]?1[.,]#\w+|#[a-z/0]+[!?]|#n/[av]|#{3,}"
+)
+_COMMENT = re.compile(r'\s*"?(?:#(?![A-Z/0]+[!?]|N/[AV])|%|!|//|;\s*[A-Za-z]{2}(?!ROR|N\b))')
+_DATE = re.compile(r"\d{4}[-/]\d\d[-/]\d\d[T ]\d\d:\d\d")
+_GROUPED = {
+    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+(?:\{other}\d*)?")
+    for mark, other in (",.", ".,")
+}
+
+
+@dataclass(frozen=True)
+class Dialect:
+    delimiter: str | None
+    thousands: str = ""
+    """The mark that groups digits. Any other comma or point inside a number is decimal."""
+
+    def split(self, line: str) -> list[str]:
+        if '"' not in line:
+            return line.split(self.delimiter)
+        if self.delimiter is None:
+            return [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)]
+        if line.count('"') % 2:
+            return line.replace('"', "").split(self.delimiter)
+        return next(csv.reader([line], delimiter=self.delimiter, skipinitialspace=True))
+
+    def number(self, cell: str) -> float | None:
+        """NaN for an empty cell or a mark such as ERROR; None for words."""
+        cell = cell.strip()
+        if not cell or _NO_READING.fullmatch(cell):
+            return math.nan
+        if _DATE.match(cell):
+            return _seconds(cell)
+        cell = cell.partition("#")[0].replace("−", "-").strip(" '")
+        if self.thousands and _GROUPED[self.thousands].fullmatch(cell):
+            cell = cell.replace(self.thousands, "")
+        cell = re.sub(r"(?<=\d)[ '’\xa0\u202f](?=\d{3}(?:[.,]|$))", "", cell)
+        cell = re.sub(r"(?<=\d)[dD](?=[-+]\d)", "e", re.sub(r",(?=\d)", ".", cell))
+        try:
+            return float(cell)
+        except ValueError:
+            return None
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Every line of a file, read as a row."""
+
+    columns: dict[int, Array]
+    """By position from 0, those that hold a number somewhere. NaN where there is none."""
+    is_data: Mask
+    is_damaged: Mask
+    """Rows of numbers that words have spoiled."""
+    date_columns: frozenset[int]
+
+
+def detect_dialect(lines: Sequence[str]) -> Dialect:
+    """The way of splitting a sample of the lines that leaves most numbers and fewest words."""
+    sample = [line[:2000] for line in (*lines[:: len(lines) // 97 + 1], *lines[-5:])]
+    sample = [line for line in sample if not _COMMENT.match(line)]
+
+    def score(delimiter: str | None) -> float:
+        dialect, total = Dialect(delimiter), 0.0
+        for line in sample:
+            cells = [dialect.number(cell) for cell in dialect.split(line) if cell.strip()]
+            numbers = len(cells) - cells.count(None)
+            total += numbers / len(cells) if numbers >= 2 else 0
+        # Commas and spaces also occur inside cells, so they must do clearly better.
+        return total * (0.8 if delimiter in (",", None) else 1)
+
+    dialect = Dialect(max(DELIMITERS, key=score))
+    cells = [cell.strip() for line in sample for cell in dialect.split(line)]
+    numbers = [cell for cell in cells if re.fullmatch(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?", cell)]
+    for mark, other in (",.", ".,"):
+        marked = [cell for cell in numbers if mark in cell]
+        always_groups = marked and all(_GROUPED[mark].fullmatch(cell) for cell in marked)
+        if always_groups and any(other in cell for cell in marked):
+            return Dialect(dialect.delimiter, mark)
+    return dialect
+
+
+def read_cells(lines: Sequence[str], dialect: Dialect) -> Cells:
+    columns: dict[int, Array] = {}
+    words: dict[int, Mask] = {}
+    dates = set()
+    for start in range(0, len(lines), _CHUNK_LINES):
+        rows = [
+            [] if _COMMENT.match(line) else dialect.split(line)
+            for line in lines[start : start + _CHUNK_LINES]
+        ]
+        if max(map(len, rows)) > limits.MAX_COLUMNS:
+            raise InputError(
+                f"there are more columns than the limit of {limits.MAX_COLUMNS:,}. "
+                "Save the data with one point on each line."
+            )
+        for position, cells in enumerate(zip_longest(*rows, fillvalue="")):
+            if not any(cells):
+                continue
+            if position not in columns:
+                _check_cell_count(len(lines) * (len(columns) + 1))
+                columns[position] = np.full(len(lines), np.nan)
+                words[position] = np.zeros(len(lines), dtype=bool)
+            span = slice(start, start + len(rows))
+            columns[position][span], words[position][span] = _read_column(cells, dialect)
+            if _DATE.match(cells[len(cells) // 2].strip()):
+                dates.add(position)
+    is_data, is_damaged = _classify_lines(len(lines), columns, words)
+    for values in columns.values():
+        values[np.abs(values) > _OVERFLOW] = np.nan
+    return Cells(columns, is_data, is_damaged, frozenset(dates))
+
+
+def _check_cell_count(count: int) -> None:
+    if count > limits.MAX_CELLS:
+        raise InputError(
+            f"there are more cells than the limit of {limits.MAX_CELLS:,}. "
+            "Keep only the columns that are needed."
+        )
+
+
+def _read_column(cells: Sequence[str], dialect: Dialect) -> tuple[Sequence[float], Mask | bool]:
+    """The values, and which cells hold words."""
+    if not dialect.thousands:
+        # All that `Dialect.number` does besides is for rare cells, and ten times slower.
+        try:
+            return [float(cell) if cell else math.nan for cell in cells], False
+        except ValueError:
+            pass
+        try:
+            return [float(cell.replace(",", ".")) if cell else math.nan for cell in cells], False
+        except ValueError:
+            pass
+    known = {cell: _quick_number(cell, dialect) for cell in set(cells)}
+    numbers = [known[cell] for cell in cells]
+    is_word = np.array([number is None for number in numbers])
+    return [math.nan if number is None else number for number in numbers], is_word
+
+
+def _quick_number(cell: str, dialect: Dialect) -> float | None:
+    if not dialect.thousands:
+        try:
+            return float(cell.replace(",", "."))
+        except ValueError:
+            pass
+    return dialect.number(cell)
+
+
+def _classify_lines(
+    count: int, columns: dict[int, Array], words: dict[int, Mask]
+) -> tuple[Mask, Mask]:
+    """Judge a line by the columns that mostly hold numbers, so that a comment column is free."""
+    numbers: NDArray[np.int16] = np.zeros(count, dtype=np.int16)
+    misplaced_words = numbers.copy()
+    starts_with_word = np.zeros(count, dtype=bool)
+    has_two_numbers = sum((~np.isnan(values) for values in columns.values()), numbers) >= 2
+    for position in sorted(columns):
+        is_number, is_word = ~np.isnan(columns[position]), words[position]
+        if is_number[has_two_numbers].sum() > is_word[has_two_numbers].sum():
+            starts_with_word |= is_word & (numbers == 0)
+            numbers += is_number
+            misplaced_words += is_word
+    is_clean = (numbers >= 1) & (misplaced_words == 0)
+    is_data = is_clean | (~starts_with_word & (numbers > misplaced_words))
+    return is_data, ~is_data & (numbers > misplaced_words)
+
+
+def _seconds(date: str) -> float | None:
+    try:
+        moment = datetime.fromisoformat(date.replace("/", "-"))
+    except ValueError:
+        return None
+    return (moment.replace(tzinfo=None) - datetime(1970, 1, 1)).total_seconds()

@@ -1,0 +1,119 @@
+"""Choosing the columns of a table: by option, by heading, or not at all."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from bams_lab.errors import InputError
+from bams_lab.files.errors import AmbiguousColumns
+from bams_lab.files.names import SIGNAL_ROLES, Role, words_of
+from bams_lab.files.options import ColumnChoice
+from bams_lab.files.table import Column, Table
+
+_SETPOINT = re.compile(r"set|target|cons\b|soll|nominal")
+_MOST_LISTED = 12
+
+
+def with_role(table: Table, *roles: Role | None) -> list[Column]:
+    """The columns of these roles that hold numbers."""
+    return [c for c in table.columns if c.meaning.role in roles and c.is_filled]
+
+
+def matching(table: Table, choice: str | int, option: str) -> list[Column]:
+    """The columns that an option could mean: by number, heading, name or part of the name."""
+    text = str(choice).strip()
+    if text.isdecimal() and len(text) < 6:
+        found = [column for column in table.columns if column.number == int(text)]
+    else:
+        words = words_of(text)
+        tests = (
+            lambda column: column.heading == text,
+            lambda column: words_of(column.heading) == words,
+            lambda column: words_of(column.meaning.name) == words,
+            lambda column: words_of(column.sample) == words,
+            lambda column: f" {words} " in f" {words_of(column.heading)} ",
+        )
+        matches = (list(filter(test, table.columns)) for test in tests if words)
+        found = next(filter(None, matches), [])
+    filled = [column for column in found if not np.isnan(column.values).all()]
+    if not filled:
+        problem = "is empty" if found else "is not there"
+        raise ambiguous(f'the column "{text}" {problem}', {option: numeric_columns(table)})
+    suitable = [c for c in filled if c.meaning.role in (SIGNAL_ROLES if "x" in option else [option])]
+    return suitable or filled
+
+
+def choose_field(table: Table, choice: ColumnChoice) -> Column:
+    if choice is not None:
+        return _only(matching(table, choice, "field"), "field")
+    named = [column for column in table.columns if column.meaning.role == "field"]
+    if named := [column for column in named if not np.isnan(column.values).all()]:
+        swept = [column for column in named if _span(column) > 0.01 * max(map(_span, named))]
+        return _one_reading(swept or named[:1], "field")
+    columns = [c for c in numeric_columns(table) if c.meaning.role not in ("time", "other")]
+    is_anonymous = not any(c.meaning.role and (c.meaning.kind or c.meaning.unit) for c in columns)
+    if len(columns) in (2, 3) and columns[0].meaning.role in (None, "xy") and is_anonymous:
+        return columns[0]
+    if len(columns) in (2, 3) and re.match(r"(?i)untitled|$", columns[0].heading):
+        return columns[0]
+    raise ambiguous(
+        "no column is named as the magnetic field, so there may be no field sweep",
+        {"field": numeric_columns(table)},
+    )
+
+
+def choose_temperature(table: Table, choice: ColumnChoice) -> Column | None:
+    if choice is not None:
+        return _only(matching(table, choice, "temperature"), "temperature")
+    named = with_role(table, "temperature")
+    for pattern in ("sample|probe", "^(?:t|temp|temperature)$"):
+        if preferred := [c for c in named if re.search(pattern, words_of(c.meaning.name))]:
+            return _one_reading(preferred, "temperature")
+    return _one_reading(named, "temperature") if named else None
+
+
+def numeric_columns(table: Table) -> list[Column]:
+    return [column for column in table.columns if column.is_filled]
+
+
+def ambiguous(problem: str, candidates: dict[str, list[Column]]) -> InputError:
+    """A refusal that lists the candidates and the options that settle it."""
+    listed = sorted({c for columns in candidates.values() for c in columns}, key=lambda c: c.number)
+    if not listed:
+        return InputError(f"{problem}, and no column holds numbers.")
+    lines = [f"  {column.number:3}  {_preview(column)}" for column in listed[:_MOST_LISTED]]
+    if len(listed) > _MOST_LISTED:
+        lines.append(f"       and {len(listed) - _MOST_LISTED} more")
+    flags = " and ".join(f"--{option}" for option in candidates)
+    return AmbiguousColumns(
+        "\n".join([f"{problem}. Choose with {flags}, by number or name:", *lines]),
+        {option: [(c.number, _preview(c)) for c in found] for option, found in candidates.items()},
+    )
+
+
+def _preview(column: Column) -> str:
+    sample = f', sample "{column.sample[:40]}"' if column.sample else ""
+    low, high = np.nanmin(column.values), np.nanmax(column.values)
+    return f"{column.heading[:80] or 'no name'}{sample}: {low:.4g} to {high:.4g}"
+
+
+def _only(columns: Sequence[Column], option: str) -> Column:
+    if len(columns) > 1:
+        raise ambiguous(f"several columns could be the {option}", {option: list(columns)})
+    return columns[0]
+
+
+def _one_reading(columns: list[Column], option: str) -> Column:
+    """Among records of one quantity, a measured value before its setpoint."""
+    columns = [c for c in columns if not _SETPOINT.search(words_of(c.meaning.name))] or columns
+    first = columns[0].in_si
+    tolerance = 0.02 * np.nanmax(np.abs(first))
+    agree = all(not np.any(np.abs(other.in_si - first) > tolerance) for other in columns[1:])
+    has_same_rows = all(np.mean(np.isnan(c.values) != np.isnan(first)) < 0.5 for c in columns)
+    return columns[0] if agree and has_same_rows else _only(columns, option)
+
+
+def _span(column: Column) -> float:
+    values = column.in_si
+    return float(np.nanmax(values) - np.nanmin(values))

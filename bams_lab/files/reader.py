@@ -1,0 +1,213 @@
+"""Reading the field sweeps in a file."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from bams_lab.errors import InputError
+from bams_lab.files.assembly import assemble_sweeps
+from bams_lab.files.branches import is_sweep
+from bams_lab.files.channel import Axes, read_axes, read_channel
+from bams_lab.files.columns import choose_field
+from bams_lab.files.errors import AmbiguousColumns, NoSweep
+from bams_lab.files.geometry import find_geometry, without_false_geometry
+from bams_lab.files.options import ColumnChoice, ReadOptions, check_options
+from bams_lab.files.run_file import is_run_file, read_run
+from bams_lab.files.signals import Component, Signals, choose_signal, choose_signals
+from bams_lab.files.spreadsheet import is_workbook, read_sheets
+from bams_lab.files.table import Column
+from bams_lab.files.text import decode_lines, read_bytes
+from bams_lab.files.vendors import read_lines
+from bams_lab.sweep import Sweep
+
+FilePath = str | os.PathLike[str]
+Sheets = dict[str, list[str]]
+"""The lines of each sheet. A text file is one sheet with no name."""
+
+
+def read_sweeps(
+    path: FilePath,
+    *,
+    field: ColumnChoice = None,
+    xx: ColumnChoice = None,
+    xy: ColumnChoice = None,
+    temperature: ColumnChoice | float = None,
+    xy_file: FilePath | None = None,
+    field_unit: str | None = None,
+    signal_unit: str | None = None,
+    current: float | str | None = None,
+    conductivity: bool = False,
+    width_over_length: float | str | None = None,
+    thickness: float | str | None = None,
+    flip_hall: bool = False,
+    min_field: float | str | None = None,
+    max_field: float | str | None = None,
+) -> list[Sweep]:
+    """One sweep for each temperature in a file, in the order of measurement.
+
+    The options are those of the command line, and are needed only where the file does not say.
+    A column is given by its name, or its number from 1. A quantity is a number in SI units or
+    text such as "100 nm". `temperature` is a column, or a value as a float or as "77 K".
+    Raises `InputError`, which names the cause and the remedy.
+    """
+    options = check_options(
+        field=field,
+        xx=xx,
+        xy=xy,
+        temperature=temperature,
+        field_unit=field_unit,
+        signal_unit=signal_unit,
+        current=current,
+        conductivity=conductivity,
+        width_over_length=width_over_length,
+        thickness=thickness,
+        flip_hall=flip_hall,
+        min_field=min_field,
+        max_field=max_field,
+    )
+    # Whatever overflows or divides by zero ends as a dropped row.
+    with np.errstate(all="ignore"):
+        if xy_file is None:
+            with _blaming(Path(path)):
+                sweeps = _read_one_file(Path(path), options)
+        else:
+            sweeps = _read_two_files(Path(path), Path(xy_file), options)
+    return [_within_fields(sweep, options) for sweep in sweeps]
+
+
+def _read_one_file(path: Path, options: ReadOptions) -> list[Sweep]:
+    sheets = _load(path)
+    names_columns = (options.field, options.xx, options.xy) != (None, None, None)
+    if is_run_file(sheets.get("", [])) and not names_columns:
+        return read_run(sheets[""], path.name, options)
+    tables = _swept_tables(sheets, path, options)
+    try:
+        chosen = [choose_signals(axes.table, field, options) for axes, field in tables]
+    except InputError:
+        if len(tables) != 2 or not (pair := _across_sheets(tables, options)):
+            raise
+        return _sweeps(*pair, path.name, options)
+    return [
+        sweep
+        for (axes, _), signals in zip(tables, chosen, strict=True)
+        for sweep in _sweeps(axes, axes, signals, _place(path, axes), options)
+    ]
+
+
+def _read_two_files(path: Path, xy_path: Path, options: ReadOptions) -> list[Sweep]:
+    def read(file: Path, component: Component) -> tuple[Axes, Column]:
+        with _blaming(file):
+            (axes, field), *others = _swept_tables(_load(file), file, options)
+            if others:
+                raise InputError("with --xy-file, a workbook must have its sweeps on one sheet.")
+            return axes, choose_signal(axes.table, field, component, options)
+
+    (axes_xx, xx), (axes_xy, xy) = read(path, "xx"), read(xy_path, "xy")
+    with _blaming(path):
+        if xx.number == xy.number and path.samefile(xy_path):
+            raise InputError("--xy-file names the same file. Give the one with the Hall signal.")
+        return _sweeps(axes_xx, axes_xy, Signals(xx, xy), f"{path.name} and {xy_path.name}", options)
+
+
+def _load(path: Path) -> Sheets:
+    content = read_bytes(path)
+    return read_sheets(content) if is_workbook(content) else {"": decode_lines(content)}
+
+
+def _swept_tables(sheets: Sheets, path: Path, options: ReadOptions) -> list[tuple[Axes, Column]]:
+    """The sheets in which the field is swept, each with its field column."""
+    found: list[tuple[Axes, Column]] = []
+    refusals: list[InputError] = []
+    for name, lines in sheets.items():
+        try:
+            table = replace(read_lines(lines), sheet=name)
+            field = choose_field(table, options.field)
+            _require_sweep(field, options)
+        except (NoSweep, AmbiguousColumns) as refusal:
+            refusals.append(refusal)
+        else:
+            found.append((read_axes(table, field, path.stem, options), field))
+    if not found:
+        refusals.sort(key=lambda refusal: isinstance(refusal, NoSweep))
+        raise refusals[0] if refusals else NoSweep("the workbook is empty: there is no field sweep.")
+    # Next to named columns, a bare table of numbers is a sheet of notes.
+    return [(axes, field) for axes, field in found if field.meaning.role == "field"] or found
+
+
+def _require_sweep(field: Column, options: ReadOptions) -> None:
+    unit = options.field_unit or field.meaning.unit
+    values = field.values[~np.isnan(field.values)] * (unit.scale if unit else 1)
+    if is_sweep(values):
+        return
+    low, high = values.min(), values.max()
+    symbol = " T" if unit else ""
+    if high - low < max(1e-3, 0.02 * np.abs(values).max()):
+        raise NoSweep(f"there is no field sweep, as the field stays at {high:.3g}{symbol}.")
+    raise NoSweep("there is no field sweep, as the field takes fewer than five values.")
+
+
+def _across_sheets(
+    tables: list[tuple[Axes, Column]], options: ReadOptions
+) -> tuple[Axes, Axes, Signals] | None:
+    """Rxx on one sheet and Rxy on the other, if their headings say so."""
+    for first, second in (tables, tables[::-1]):
+        try:
+            xx = choose_signal(first[0].table, first[1], "xx", options)
+            xy = choose_signal(second[0].table, second[1], "xy", options)
+        except InputError:
+            continue
+        if (xx.meaning.role, xy.meaning.role) == ("xx", "xy"):
+            return first[0], second[0], Signals(xx, xy)
+    return None
+
+
+def _sweeps(
+    axes_xx: Axes, axes_xy: Axes, signals: Signals, place: str, options: ReadOptions
+) -> list[Sweep]:
+    xx, xy = without_false_geometry(
+        read_channel(axes_xx, signals.xx, options, partner=signals.xy),
+        read_channel(axes_xy, signals.xy, options, partner=signals.xx),
+        options,
+    )
+    geometry = find_geometry(xx, xy, options)
+    origins = [f"B from {axes_xx.field_origin}", f"xx from {xx.origin}", f"xy from {xy.origin}"]
+    if origin := axes_xx.temperature_origin or axes_xy.temperature_origin:
+        origins.append(f"T from {origin}")
+    source = f"{place}: {'; '.join((*origins, *geometry.origin))}"
+    return [
+        replace(sweep, source=source, warnings=(*signals.findings, *sweep.warnings))
+        for sweep in assemble_sweeps(xx, xy, geometry)
+    ]
+
+
+def _within_fields(sweep: Sweep, options: ReadOptions) -> Sweep:
+    low, high = options.field_window
+    inside = (np.abs(sweep.field) >= low) & (np.abs(sweep.field) <= high)
+    if inside.all():
+        return sweep
+    return replace(
+        sweep,
+        field=sweep.field[inside],
+        rho_xx=sweep.rho_xx[inside],
+        rho_xy=sweep.rho_xy[inside],
+        time=None if sweep.time is None else sweep.time[inside],
+        source=f"{sweep.source}; only |B| from {low:g} to {min(high, np.abs(sweep.field).max()):g} T",
+    )
+
+
+def _place(path: Path, axes: Axes) -> str:
+    return f'{path.name}, sheet "{axes.table.sheet}"' if axes.table.sheet else path.name
+
+
+@contextmanager
+def _blaming(path: Path) -> Iterator[None]:
+    """Start a refusal with the file's name."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (f"{path}: {error}",)
+        raise

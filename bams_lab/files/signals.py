@@ -1,0 +1,160 @@
+"""Choosing the longitudinal and the Hall column."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from bams_lab.errors import InputError
+from bams_lab.files.columns import ambiguous, matching, numeric_columns
+from bams_lab.files.errors import MissingOption
+from bams_lab.files.names import SIGNAL_ROLES, Kind
+from bams_lab.files.options import ReadOptions
+from bams_lab.files.table import Column, Table
+from bams_lab.files.vendors import channel_of
+from bams_lab.findings import Finding
+from bams_lab.physics import Array
+
+Component = Literal["xx", "xy"]
+_WORDS = {"xx": "longitudinal signal", "xy": "Hall signal"}
+
+
+@dataclass(frozen=True)
+class Signals:
+    xx: Column
+    xy: Column
+    findings: tuple[Finding, ...] = ()
+
+
+def choose_signals(table: Table, field: Column, options: ReadOptions) -> Signals:
+    """Both components from one table."""
+    xx, xy = (_stated(table, component, options) for component in ("xx", "xy"))
+    xx, xy = _best_kind(xx, options, like=xy), _best_kind(xy, options, like=xx)
+    if len(xx) == len(xy) == 1:
+        if xx[0] is xy[0]:
+            raise InputError(f"{xx[0].label} cannot be both --xx and --xy.")
+        return Signals(xx[0], xy[0])
+    taken = {channel_of(column) for column in xx + xy} - {None}
+    others = [c for c in _unnamed(table, field) if c not in xx + xy and channel_of(c) not in taken]
+    others = _best_kind(others, options, like=xx + xy)
+    if len(xx + xy + others) < 2 or (not others and not (xx and xy)):
+        raise _one_signal_only(xy if not xx else [], xx + xy + others)
+    if len(xx + xy + others) == 2:
+        if xx or xy:
+            first, second = (xx or others)[0], (xy or others)[0]
+            return Signals(first, second, _said(first, second, "no other column is left"))
+        if found := _by_shape(*others, field.values):
+            return found
+    unsettled = {"xx": xx or others, "xy": xy or others}
+    raise ambiguous(
+        "it is not clear which columns are the longitudinal and the Hall signal",
+        {option: found for option, found in unsettled.items() if len(found) > 1 or not xx + xy},
+    )
+
+
+def choose_signal(table: Table, field: Column, component: Component, options: ReadOptions) -> Column:
+    """One component, where the other comes from another file."""
+    found = _best_kind(_stated(table, component, options) or _unnamed(table, field), options)
+    if len(found) == 1:
+        return found[0]
+    others = [column for column in numeric_columns(table) if column is not field]
+    raise ambiguous(
+        f"it is not clear which column is the {_WORDS[component]}", {component: found or others}
+    )
+
+
+def _stated(table: Table, component: Component, options: ReadOptions) -> list[Column]:
+    """The columns that an option, or else their own names, give this role."""
+    if (choice := getattr(options, component)) is not None:
+        return matching(table, choice, component)
+    other: Component = "xy" if component == "xx" else "xx"
+    given = getattr(options, other)
+    taken = [] if given is None else matching(table, given, other)
+    named = [c for c in table.columns if c.meaning.role == component and c not in taken]
+    # A Hall signal of exactly zero is still one.
+    return [c for c in named if c.is_filled] or [c for c in named if not np.isnan(c.values).all()]
+
+
+def _unnamed(table: Table, field: Column) -> list[Column]:
+    """The columns that could be either component."""
+    columns = [column for column in numeric_columns(table) if column is not field]
+    signals = [column for column in columns if column.meaning.role == "signal"]
+    return signals or [column for column in columns if column.meaning.role is None]
+
+
+def _best_kind(
+    columns: list[Column], options: ReadOptions, like: list[Column] | None = None
+) -> list[Column]:
+    """Of several records of a signal, those that need the fewest assumptions."""
+    order: list[Kind | None] = ["resistivity", "resistance", "conductivity", None, "voltage"]
+    is_from_instrument = any(channel_of(column) for column in columns)
+    if options.width_over_length is not None or is_from_instrument:
+        order.insert(0, "resistance")
+    if options.current is not None and not is_from_instrument:
+        order.insert(0, "voltage")
+    if options.conductivity:
+        order.insert(0, "conductivity")
+    shared = {column.meaning.kind for column in like or []}
+    for kind in [*(kind for kind in order if kind in shared), *order]:
+        if best := [column for column in columns if column.meaning.kind == kind]:
+            return best
+    return columns
+
+
+def _by_shape(first: Column, second: Column, field: Array) -> Signals | None:
+    """Tell two unnamed signals apart by their symmetry, or by their order if nothing is named."""
+    shapes = [_shape(field, column.values) for column in (first, second)]
+    if shapes in (["xx", "xy"], ["xy", "xx"]):
+        xx, xy = (first, second) if shapes[0] == "xx" else (second, first)
+        return Signals(xx, xy, _said(xx, xy, "that is how they vary with the field"))
+    if first.meaning.role in SIGNAL_ROLES:
+        return None
+    return Signals(first, second, _said(first, second, "that is the usual order", sure=False))
+
+
+def _shape(field: Array, values: Array) -> Component | None:
+    """ρxx is positive and even in the field. ρxy is odd, but for an offset."""
+    present = np.isfinite(field + values)
+    order = np.argsort(field[present])
+    field, values = field[present][order], values[present][order]
+    if len(field) < 5:
+        return None
+    low, high = np.percentile(values, [5, 95])
+    reach = min(-field[0], field[-1])
+    if reach > 0.1 * (field[-1] - field[0]):
+        at = np.linspace(0, reach, 41)
+        right, left = np.interp(at, field, values), np.interp(-at, field, values)
+        odd = np.median(np.abs(right - left))
+        even = np.median(np.abs(right + left - np.median((right + left)[:3])))
+        if odd > 2 * even or low < 0 < high:
+            return "xy"
+        return "xx" if low > 0 and odd < 0.1 * (low + high) else None
+    near_zero = np.median(values[np.argsort(np.abs(field))[:3]])
+    if np.abs(field).min() > 0.1 * np.abs(field).max():
+        return None
+    if abs(near_zero) < 0.1 * max(-low, high) or high < 0:
+        return "xy"
+    return "xx" if low > 0 else None
+
+
+def _said(xx: Column, xy: Column, reason: str, *, sure: bool = True) -> tuple[Finding]:
+    message = (
+        f"The longitudinal signal was taken from {xx.label} and the Hall signal from {xy.label}, "
+        f"because {reason}. If that is wrong, give --xx and --xy."
+    )
+    return (Finding("assumed_columns", message, "good" if sure else "caution"),)
+
+
+def _one_signal_only(hall: list[Column], found: list[Column]) -> InputError:
+    if hall:
+        return InputError(
+            "there is a Hall signal but no longitudinal one. Name the file that holds Rxx, and "
+            "give this one with --xy-file."
+        )
+    if not found:
+        return InputError("no column holds a signal. Name the two with --xx and --xy.")
+    return MissingOption(
+        f"there is {found[0].label} but no Hall signal. Name its column with --xy, or the file "
+        "that holds it with --xy-file.",
+        "xy_file",
+    )

@@ -1,0 +1,120 @@
+"""What Quantum Design, LabVIEW and PyMeasure files add to plain delimited text."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from bams_lab.files.cells import Dialect, detect_dialect
+from bams_lab.files.names import SIGNAL_ROLES, role_of_sample
+from bams_lab.files.table import Column, Table, read_table
+
+_CHANNEL = re.compile(r"(?i)\b(?:bridge|ch)\.? ?(\d)\b")
+_SAMPLE_INFO = re.compile(r'(?i)info[,;\t](.*)[,;\t][ "]*sample ?(\d)[ _]([a-z _]*[a-z])')
+
+
+def read_lines(lines: list[str]) -> Table:
+    """The table in a text file of any make."""
+    first = next((line for line in lines[:20] if line.strip()), "").strip(' "').lower()
+    is_torn = first.startswith("#procedure:") and bool(lines[-1].strip())
+    if is_torn:
+        # PyMeasure ends every row. Without the end, 1.25e-06 may have been cut to 1.25.
+        lines = lines[:-1]
+    if first.startswith("labview measurement"):
+        lines = _without_labview_headers(lines)
+    header, lines = _split_quantum_design_header(lines)
+    table = read_table(lines, detect_dialect(lines))
+    samples = _sample_information(header)
+    return replace(
+        table,
+        columns=[_with_sample(column, samples) for column in table.columns],
+        unreadable_rows=table.unreadable_rows + is_torn,
+    )
+
+
+def channel_of(column: Column) -> int | None:
+    """The number of a Quantum Design bridge or channel."""
+    match = _CHANNEL.search(column.heading)
+    return int(match[1]) if match else None
+
+
+def _split_quantum_design_header(lines: list[str]) -> tuple[list[str], list[str]]:
+    """The lines from each [Header] to its [Data], and the rest."""
+    header: list[str] = []
+    rest: list[str] = []
+    start = 0
+    for number in (n for n, line in enumerate(lines) if "[" in line[:2]):
+        section = lines[number].strip(' \t,;"').lower()
+        if section == "[header]":
+            rest += lines[start:number]
+            start = number
+        elif section == "[data]" and lines[start].lower().lstrip('"').startswith("[header]"):
+            header += lines[start:number]
+            start = number + 1
+            if start == len(lines):
+                break
+    return (header, rest + lines[start:]) if header else ([], lines)
+
+
+def _sample_information(header: Sequence[str]) -> dict[int, dict[str, str]]:
+    samples: dict[int, dict[str, str]] = {}
+    for line in header:
+        if info := _SAMPLE_INFO.match(line[:1000].lstrip('"').replace('"', "")):
+            value, channel, key = info.groups()
+            samples.setdefault(int(channel), {})[key.lower().replace("_", " ")] = value.strip()
+    return samples
+
+
+def _with_sample(column: Column, samples: dict[int, dict[str, str]]) -> Column:
+    sample = samples.get(channel_of(column) or 0)
+    if not sample or column.meaning.role not in SIGNAL_ROLES:
+        return column
+    names = [sample.get(key, "") for key in ("name", "material", "comment")]
+    role = next(filter(None, map(role_of_sample, names)), None)
+    if role and column.meaning.role == "signal":
+        column = replace(column, meaning=replace(column.meaning, role=role))
+    column = replace(column, sample=next(filter(None, names), ""))
+
+    # The Resistivity option takes millimetres, and AC Transport centimetres.
+    length_key, metres = ("length", 1e-3) if "length" in sample else ("lead separation", 1e-2)
+    area, length = (Dialect(None).number(sample.get(k, "")) for k in ("cross section", length_key))
+    is_computed = column.meaning.kind in ("resistivity", "Hall coefficient")
+    if is_computed and area and length and 1e-12 < area / length < 1e12:
+        return replace(
+            column, area_over_length=area / length * metres, has_dummy_geometry=area == length == 1
+        )
+    return column
+
+
+def _without_labview_headers(lines: list[str]) -> list[str]:
+    """Each segment's header has rows of numbers that are not data, and holds the units."""
+    kept: list[str] = []
+    units: list[str] = []
+    in_header = True
+    for line in lines:
+        key = line[:20].lower()
+        if key.startswith(("channels", "labview measurement", "***start_special")):
+            in_header = True
+        if key.startswith("y_unit_label"):
+            units = re.split("[\t,]", line)
+        if key.startswith("x_value"):
+            kept.append(_labview_headings(line, units))
+            in_header = False
+        elif not in_header:
+            kept.append(line)
+        elif key.startswith(("***end_of_header", "***end_special")):
+            in_header = False
+    return kept
+
+
+def _labview_headings(line: str, units: list[str]) -> str:
+    delimiter = "\t" if "\t" in line else ","
+    headings = line.split(delimiter)
+    for position, name in enumerate(headings):
+        unit = units[position].strip() if position < len(units) else ""
+        # LabVIEW labels a channel "Volts" unless told otherwise.
+        is_default = unit.lower() == "volts" and not name.lower().startswith(("v", "u"))
+        if name.lower() == "x_value":
+            headings[position] = f"{name} (s)"
+        elif unit and not is_default and "(" not in name:
+            headings[position] = f"{name} ({unit})"
+    return delimiter.join(headings)
