@@ -1,6 +1,5 @@
 """The command line."""
 
-import io
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -9,17 +8,19 @@ import typer
 
 from bams_lab import __version__
 from bams_lab.cli.options import expand_option_groups
-from bams_lab.cli.output import print_error
+from bams_lab.cli.output import BAD_INPUT, RUN_FAILED, make_output_safe, print_error
 from bams_lab.errors import InputError
 
 # Each is a function in the module of the same name. `--help` loads them all, so they import
 # anything heavy only when called.
 COMMANDS: tuple[str, ...] = (
     # One a line, in the order of `--help`.
+    "demo",
+    "run",
+    "replay",
+    "view",
+    "analyze",
 )
-
-RUN_FAILED = 1
-BAD_INPUT = 2
 
 
 def build_app() -> typer.Typer:
@@ -40,7 +41,7 @@ def build_app() -> typer.Typer:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit with its status."""
-    _make_output_safe()
+    make_output_safe()
     try:
         # `analyze` expands wildcards itself, alike on every system.
         build_app()(arguments, prog_name="bams-lab", windows_expand_args=False)
@@ -65,10 +66,3 @@ def _bams_lab(
     ] = False,
 ) -> None:
     """Mobility spectra from magnetotransport, live during the field sweep."""
-
-
-def _make_output_safe() -> None:
-    """On Windows, redirected output defaults to a code page that has no Ω or μ."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")

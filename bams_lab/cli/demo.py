@@ -1,0 +1,95 @@
+"""`bams-lab demo`"""
+
+from __future__ import annotations
+
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Exit, Option
+
+from bams_lab.cli.options import JsonFlag
+from bams_lab.cli.watching import HeadlessFlag, note
+
+if TYPE_CHECKING:
+    from bams_simulators import SimulatedRig
+
+    from bams_lab.carriers.carrier import Carrier
+
+_SWEEP_SECONDS = 10.0
+_PEAK_WIDTH = 0.1
+
+
+def demo(
+    out: Annotated[
+        Path | None,
+        Option(
+            metavar="DIR",
+            help="The folder for the run file and its report.  [default: a new temporary one]",
+        ),
+    ] = None,
+    fault: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME",
+            help="Give the sample a fault, such as spikes or quantum_oscillations, to see the "
+            "warning that it earns.",
+        ),
+    ] = None,
+    headless: HeadlessFlag = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Watch a whole sweep on simulated instruments, in about 15 seconds."""
+    from bams_procedures import FieldSweep, load_lab
+    from bams_simulators import Sample, SteppedClock
+
+    from bams_lab.cli.session import Session
+    from bams_lab.cli.simulation import CLOCK_SPEED, simulated_lab
+
+    # On this clock a busy computer makes the sweep longer, and changes no reading.
+    clock = SteppedClock(CLOCK_SPEED)
+    with tempfile.TemporaryDirectory() as scratch:
+        lab_file = Path(scratch) / "demo.toml"
+        with simulated_lab(
+            lab_file,
+            duration=_SWEEP_SECONDS,
+            sample=Sample(tuple(replace(gas, width=_PEAK_WIDTH) for gas in Sample().carriers)),
+            faults=fault or (),
+            changes={"sample": {"name": "demo"}},
+            clock=clock,
+        ) as rig:
+            folder = (out or Path(tempfile.mkdtemp(prefix="bams-lab-demo-"))).absolute()
+
+            def new_run(path: Path) -> FieldSweep:
+                own_clock = clock if path.resolve() == lab_file.resolve() else None
+                return FieldSweep(load_lab(path), out=folder, clock=own_clock)
+
+            truth = _true_carriers(rig)
+            note(f"The simulated sample has {_describe(truth)}.")
+            session = Session(new_run, as_json=as_json, extra_keys=_as_json(truth))
+            status = session.conduct(new_run(lab_file), headless=headless)
+    raise Exit(status)
+
+
+def _true_carriers(rig: SimulatedRig) -> list[Carrier]:
+    from bams_lab.carriers.carrier import Carrier
+
+    gases = rig.sample.carriers_at(rig.audit().temperature)
+    total = sum(gas.conductivity for gas in gases)
+    return [Carrier(g.mobility, g.density, g.conductivity / total, "resolved") for g in gases]
+
+
+def _describe(carriers: list[Carrier]) -> str:
+    from bams_lab.report.table import carrier_table
+
+    rows = carrier_table(carriers, bulk=False).rows
+    return " and ".join(f"{kind} ({mu} cm²/Vs, {n} cm⁻²)" for kind, mu, n, *_ in rows)
+
+
+def _as_json(carriers: list[Carrier]) -> dict[str, Any]:
+    from bams_lab.analysis.result import carrier_dict
+    from bams_lab.report.table import density_unit
+
+    _, scale = density_unit(bulk=False)
+    return {"truth": [carrier_dict(carrier, scale) for carrier in carriers]}

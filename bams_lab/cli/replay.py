@@ -1,0 +1,75 @@
+"""`bams-lab replay`"""
+
+from __future__ import annotations
+
+import math
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+from bams_lab.cli.options import FileOptions, FitOptions, JsonFlag
+from bams_lab.cli.output import print_json, print_results
+from bams_lab.cli.watching import HeadlessFlag, note, open_window
+from bams_lab.errors import InputError
+
+if TYPE_CHECKING:
+    from bams_lab.live.fitter import Fitter
+    from bams_lab.live.replay import Replay
+
+
+def replay(
+    file: Annotated[Path, Argument(metavar="FILE", help="A run file, or any saved sweep.")],
+    reading: FileOptions,
+    fitting: FitOptions,
+    speed: Annotated[
+        float | None,
+        Option(
+            metavar="X",
+            help="A multiple of the pace at which it was measured; 0 is as fast as possible.  "
+            "[default: 15 s a sweep, 50 s at most]",
+        ),
+    ] = None,
+    headless: HeadlessFlag = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Play a saved sweep through the live view."""
+    if speed is not None and not 0 <= speed < math.inf:
+        raise InputError(f"--speed takes 0 or a positive number, not {speed:g}.")
+    from bams_lab.files.reader import read_sweeps
+    from bams_lab.live.conclusion import analyze_each
+    from bams_lab.live.fitter import Fitter
+    from bams_lab.live.replay import Replay
+
+    options = fitting.keywords()
+    sweeps = read_sweeps(file, **reading.keywords())
+    playback = Replay(file.stem, sweeps, options, speed)
+    with Fitter() as fitter:
+        window = None if headless else open_window(fitter, closes_itself=as_json)
+        if window is not None:
+            window.play(playback, file.absolute(), reading.keywords())
+        signal = _in_terminal(playback, fitter) if window is None else window.watch()
+    if signal:
+        raise Exit(128 + signal)
+    conclusion = analyze_each(sweeps, options)
+    if not conclusion.analyses:
+        raise InputError(" ".join(conclusion.remarks))
+    (print_json if as_json else print_results)(conclusion.analyses)
+    for remark in conclusion.remarks:
+        note(remark)
+
+
+def _in_terminal(playback: Replay, fitter: Fitter) -> int | None:
+    """Returns the signal that interrupted it, if one did."""
+    from bams_procedures import abort_on_signals
+
+    from bams_lab.live.terminal import TerminalView
+
+    signals: list[int] = []
+    with abort_on_signals(signals.append), TerminalView(playback, fitter) as view:
+        view.update()
+        while not playback.finished and not signals:
+            time.sleep(0.1)
+            view.update()
+    return signals[0] if signals else None

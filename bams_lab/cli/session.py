@@ -1,0 +1,102 @@
+"""What `run`, `demo` and `view` share: measurements on view, up to their printed results."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from bams_procedures import FieldSweep, abort_on_signals, run_headless
+
+from bams_lab.cli.output import print_error, print_json, print_results
+from bams_lab.cli.watching import note, open_window
+from bams_lab.live.conclusion import Conclusion
+from bams_lab.live.fitter import Fitter
+from bams_lab.live.measurement import Measurement
+from bams_lab.live.terminal import TerminalView
+
+if TYPE_CHECKING:
+    from bams_lab.window.main_window import MainWindow
+
+_NO_RESULT = 1
+
+
+class Session:
+    """A run, and any more that are queued in its window."""
+
+    def __init__(
+        self,
+        new_run: Callable[[Path], FieldSweep],
+        *,
+        as_json: bool = False,
+        extra_keys: Mapping[str, Any] | None = None,
+    ) -> None:
+        """`new_run` makes a run of a lab file. The JSON is that of the first run."""
+        self._new_run, self._as_json, self._extra_keys = new_run, as_json, extra_keys or {}
+        self._statuses: dict[Measurement, int] = {}
+
+    def conduct(self, procedure: FieldSweep, *, headless: bool) -> int:
+        """Run it in the window or the terminal. Returns the exit status."""
+        with Fitter() as fitter:
+            window = None if headless else open_window(fitter, closes_itself=self._as_json)
+            if window is not None:
+                return self.watch(window, procedure)
+            measurement = Measurement(procedure, fitter.errands)
+            procedure.advisor = measurement.advisor
+            with TerminalView(measurement, fitter) as view:
+                run_headless(procedure, view.update)
+            return self._finish([measurement], None)
+
+    def watch(self, window: MainWindow, procedure: FieldSweep | None = None) -> int:
+        """Returns the exit status, once the window has closed."""
+        window.offer_queue(self._new_run, self._announce)
+        signal = window.watch(procedure)
+        return self._finish(window.measurements, signal)
+
+    def _finish(self, measurements: Sequence[Measurement], signal: int | None) -> int:
+        """Announce what has not been. The rig is safe by now, so Ctrl-C may skip the fit."""
+        later: list[int] = []
+        with abort_on_signals(later.append):
+            for measurement in measurements:
+                if measurement not in self._statuses:
+                    _await_conclusion(measurement, later)
+                    self._announce(measurement)
+        interrupted = [128 + number for number in (signal, *later) if number]
+        return next(filter(None, [*self._statuses.values(), *interrupted]), 0)
+
+    def _announce(self, measurement: Measurement) -> None:
+        outcome, file = measurement.run.outcome, measurement.file
+        assert outcome is not None
+        skipped = Conclusion(remarks=(f'For the result, run: bams-lab analyze "{file}"',))
+        conclusion, first = measurement.conclusion or skipped, not self._statuses
+        lacking = measurement.conclusion is not None and not conclusion.analyses
+        self._statuses[measurement] = outcome.exit_status or (_NO_RESULT if lacking else 0)
+        if not (self._as_json and first):
+            print_results(conclusion.analyses, stderr=self._as_json)
+        elif file.exists():
+            print_json(conclusion.analyses, run_file=str(file), **self._extra_keys)
+        for remark in conclusion.remarks:
+            note(remark)
+        if file.exists():
+            note(f"Run file: {file}")
+        if conclusion.report is not None:
+            note(f"Report:   {conclusion.report}")
+        if outcome.state != "complete" and measurement.run.points:
+            note(f'To finish it, run: bams-lab run --resume "{file}"')
+        if outcome.state == "failed" or outcome.unsafe:
+            print_error(outcome.message)
+        elif outcome.state == "aborted":
+            note(outcome.message)
+
+
+def _await_conclusion(measurement: Measurement, signals: Sequence[int]) -> None:
+    measurement.poll()
+    outcome = measurement.run.outcome
+    if measurement.conclusion is None and outcome is not None:
+        if outcome.unsafe:
+            print_error(" ".join(outcome.unsafe))  # This cannot wait for a fit.
+        note("Analysing the run file…")
+    while measurement.conclusion is None and not signals:
+        time.sleep(0.02)
+        measurement.poll()

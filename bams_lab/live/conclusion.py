@@ -1,0 +1,56 @@
+"""The final result of a run. It comes from the run file alone, just as `analyze`'s does."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from bams_lab.analysis.result import Analysis
+from bams_lab.errors import InputError
+from bams_lab.live import jobs
+from bams_lab.live.track import Options
+from bams_lab.report.table import sweep_title
+from bams_lab.sweep import Sweep
+
+
+@dataclass(frozen=True)
+class Conclusion:
+    analyses: tuple[Analysis, ...] = ()
+    report: Path | None = None
+    remarks: tuple[str, ...] = ()
+    """What is missing from it, and why."""
+
+
+def prepare() -> None:
+    """Load what `conclude` needs while the sweep is still going."""
+    jobs.load("bams_lab.files.reader", "bams_lab.analysis.pipeline", "bams_lab.report.page")
+
+
+def conclude(run_file: Path) -> Conclusion:
+    """Analyse a run file, and write the report beside it. This runs in a `FitProcess`."""
+    from bams_lab.files.reader import read_sweeps
+
+    try:
+        conclusion = analyze_each(read_sweeps(run_file), {})
+    except InputError as error:
+        return Conclusion(remarks=(str(error),))
+    if not conclusion.analyses:
+        return conclusion
+    report = run_file.with_suffix(".html")
+    try:
+        from bams_lab.report.page import write_report
+
+        write_report(conclusion.analyses, report, files=[run_file])
+    except Exception as error:  # A full disk, say, must not cost the result too.
+        return replace(conclusion, remarks=(*conclusion.remarks, f"There is no report: {error}"))
+    return replace(conclusion, report=report)
+
+
+def analyze_each(sweeps: Sequence[Sweep], options: Options) -> Conclusion:
+    """A sweep that was cut off after a few points does not cost the others their results."""
+    analyses, remarks = [], []
+    for sweep in sweeps:
+        try:
+            analyses.append(jobs.analyze(sweep, options))
+        except InputError as error:
+            remarks.append(f"{sweep_title(sweep)} was not analysed: {error}")
+    return Conclusion(tuple(analyses), remarks=tuple(remarks))

@@ -1,0 +1,44 @@
+"""Reading and exporting on a view's behalf. These run in a `FitProcess`."""
+
+from collections.abc import Sequence
+from itertools import count
+from pathlib import Path
+
+from bams_lab.analysis.result import Analysis
+from bams_lab.live import jobs
+from bams_lab.live.track import Options
+from bams_lab.sweep import Sweep
+
+Requests = Sequence[tuple[Sweep, Options]]
+
+
+def read(file: Path, reading: Options) -> list[Sweep]:
+    from bams_lab.files.reader import read_sweeps
+
+    return read_sweeps(file, **reading)
+
+
+def export_report(requests: Requests, path: Path, files: list[Path], reading: Options) -> Path:
+    from bams_lab.report.page import write_report
+
+    write_report(_analyses(requests), path, files=files, options=reading)
+    return path
+
+
+def export_folder(requests: Requests, parent: Path, files: list[Path], reading: Options) -> Path:
+    """Tables, figures and the report, in a new folder inside `parent`."""
+    from bams_lab.files.export import write_tables
+    from bams_lab.report.page import save_figures, write_report
+
+    analyses = _analyses(requests)
+    names = (f"{files[0].stem}-results{f'-{n}' if n > 1 else ''}" for n in count(1))
+    folder = next(parent / name for name in names if not (parent / name).exists())
+    folder.mkdir()
+    write_tables(analyses, folder)
+    save_figures(analyses, folder)
+    write_report(analyses, folder / "report.html", files=files, options=reading)
+    return folder
+
+
+def _analyses(requests: Requests) -> list[Analysis]:
+    return [jobs.analyze(sweep, options) for sweep, options in requests]

@@ -1,0 +1,71 @@
+"""How each carrier's interval has narrowed during a sweep, and where it is heading."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from bams_lab.carriers.carrier import Carrier
+from bams_lab.live.outlook import Milestone
+from bams_lab.live.track import Track
+
+_SAME_CARRIER = math.log(2)
+"""Within a factor of two in mobility."""
+
+Step = tuple[int, float]
+"""A number of points, and half the 95 % interval of the mobility as a fraction of it."""
+
+
+@dataclass(frozen=True)
+class Narrowing:
+    carrier: Carrier
+    steps: tuple[Step, ...]
+    """The last is the present."""
+    forecast: Step | None
+    """At the end of the sweep."""
+
+    def describe(self) -> str:
+        """Such as "±12 % at first, ±0.8 % now, ±0.3 % expected at the end"."""
+        stages = {"now": self.steps[-1]}
+        if len(self.steps) > 1:
+            stages = {"at first": self.steps[0], **stages}
+        if self.forecast is not None:
+            stages["expected at the end"] = self.forecast
+        return ", ".join(f"{percent(width)} {when}" for when, (_, width) in stages.items())
+
+
+def narrowings(track: Track) -> list[Narrowing]:
+    """Of the carriers on show that are no artefacts and have an interval."""
+    carriers = track.analysis.carriers if track.analysis is not None else ()
+    forecast = None if track.complete else track.outlook.forecast
+    found = []
+    for carrier in carriers:
+        if carrier.status != "suspect" and _half_width(carrier) is not None:
+            steps = (_step(carrier, carriers, past) for past in track.history)
+            if past := tuple(step for step in steps if step is not None):
+                ahead = _step(carrier, carriers, forecast) if forecast is not None else None
+                found.append(Narrowing(carrier, past, ahead))
+    return found
+
+
+def percent(fraction: float) -> str:
+    return f"±{float(f'{100 * fraction:.2g}'):g} %"
+
+
+def _step(carrier: Carrier, present: Sequence[Carrier], milestone: Milestone) -> Step | None:
+    """A peak that later split in two is the past of the nearer one only."""
+    then = _nearest(carrier, milestone.carriers)
+    width = _half_width(then) if then is not None and _nearest(then, present) is carrier else None
+    return None if width is None else (milestone.points, width)
+
+
+def _nearest(carrier: Carrier, others: Sequence[Carrier]) -> Carrier | None:
+    def distance(other: Carrier) -> float:
+        return abs(math.log(other.mobility / carrier.mobility))
+
+    like = (other for other in others if other.mobility * carrier.mobility > 0)
+    return min((o for o in like if distance(o) < _SAME_CARRIER), key=distance, default=None)
+
+
+def _half_width(carrier: Carrier) -> float | None:
+    low, high = carrier.mobility_interval or (0.0, math.inf)
+    return (high - low) / 2 / abs(carrier.mobility) if low < high < math.inf else None

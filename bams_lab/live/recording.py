@@ -1,0 +1,79 @@
+"""One sweep of a run, gathered point by point."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from bams_lab.findings import Finding
+from bams_lab.live.outlook import Leg, Prospect
+from bams_lab.live.run import Lab, Point, RigWarning
+from bams_lab.live.track import Track
+from bams_lab.sweep import Sweep
+
+_RECENT = 1000
+"""The temperature on show is that of so many points."""
+
+
+class Recording:
+    """Keeps a track's points, and what is still to come, at a cost that does not grow."""
+
+    def __init__(self, name: str, lab: Lab) -> None:
+        self._plan, self._thickness = lab.sweep, lab.sample.thickness
+        self._columns = np.empty((5, 0))
+        self._turning_points: tuple[float, ...] = ()
+        self._planned = np.empty(0)
+        nothing = np.empty(0)
+        sweep = Sweep(nothing, nothing, nothing, bulk=self._thickness is not None)
+        low, high = sorted((self._plan.start, self._plan.stop))
+        self.track = Track(name, sweep, (low, high))
+
+    def extend(self, points: Sequence[Point]) -> None:
+        """Columns are only ever appended to, so sweeps handed out earlier stay as they were."""
+        held, scale = self.track.points, self._thickness or 1.0
+        total = held + len(points)
+        if total > self._columns.shape[1]:
+            self._columns = np.hstack([self._columns, np.empty((5, total))])
+        self._columns[:, held:total] = np.transpose(
+            [(p.field, p.rho_xx * scale, p.rho_xy * scale, p.time, p.temperature) for p in points]
+        )
+        field, rho_xx, rho_xy, time, kelvin = self._columns[:, :total]
+        recent = kelvin[-_RECENT:][np.isfinite(kelvin[-_RECENT:])]
+        self.track.sweep = replace(
+            self.track.sweep,
+            field=field,
+            rho_xx=rho_xx,
+            rho_xy=rho_xy,
+            time=time,
+            temperature=float(np.median(recent)) if len(recent) else None,
+        )
+        if not held:
+            self._set_out_from(points[0].field)
+        self.track.prospect = self._prospect(points[-1])
+
+    def warn(self, warnings: Sequence[RigWarning]) -> None:
+        findings = tuple(
+            Finding(warning.code, warning.message, "caution" if warning.caution else "good")
+            for warning in warnings
+        )
+        if findings != self.track.sweep.warnings:
+            self.track.sweep = replace(self.track.sweep, warnings=findings)
+
+    def _set_out_from(self, field: float) -> None:
+        """The sweeps of a series alternate in direction."""
+        plan = self._plan
+        near, far = sorted((plan.start, plan.stop), key=lambda end: abs(end - field))
+        self._turning_points = (near, far, near)
+        out = np.linspace(near, far, plan.points)
+        self._planned = np.append(out, out[-2::-1]) if plan.legs == 2 else out
+
+    def _prospect(self, last: Point) -> Prospect:
+        plan, steps = self._plan, self._plan.points - 1
+        origin, end = self._turning_points[last.leg - 1 : last.leg + 1]
+        if plan.placing == "informative":
+            done = self.track.points - 1
+            leg = Leg(last.field, end, last.leg * steps - done)
+        else:
+            fraction = min(max((last.field - origin) / (end - origin), 0.0), 1.0)
+            done, leg = round((last.leg - 1 + fraction) * steps), None
+        return Prospect(self._planned[done + 1 :], plan.precision_goal, leg)

@@ -1,0 +1,83 @@
+"""What is read here of a running procedure and its lab file.
+
+This layer does not import the rig, so it states what it needs. The protocols are frozen because
+it only ever reads them.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol
+
+
+@dataclass(frozen=True)
+class Point(Protocol):
+    time: float
+    sweep: int
+    leg: int
+    temperature: float
+    field: float
+    rho_xx: float
+    rho_xy: float
+    flag: str
+
+
+@dataclass(frozen=True)
+class RigWarning(Protocol):
+    code: str
+    message: str
+    caution: bool
+    sweep: int | None
+
+
+@dataclass(frozen=True)
+class State(Protocol):
+    activity: str
+    magnet: str
+    field: float | None
+    temperature: float | None
+    sweep: int
+    sweeps: int
+    progress: float
+    time_left: float | None
+    warnings: Sequence[RigWarning]
+
+
+@dataclass(frozen=True)
+class Outcome(Protocol):
+    state: str
+    message: str
+    unsafe: Sequence[str]
+    exit_status: int
+
+
+@dataclass(frozen=True)
+class Plan(Protocol):
+    start: float
+    stop: float
+    points: int
+    legs: int
+    precision_goal: float | None
+    placing: str
+
+
+@dataclass(frozen=True)
+class Sample(Protocol):
+    thickness: float | None
+
+
+@dataclass(frozen=True)
+class Lab(Protocol):
+    sweep: Plan
+    sample: Sample
+
+
+@dataclass(frozen=True)
+class Run(Protocol):
+    lab: Lab | None
+    points: Sequence[Point]
+    state: State
+    outcome: Outcome | None
+    run_file: Path
+
+    def abort(self, signal_number: int | None = None) -> None: ...

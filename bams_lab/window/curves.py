@@ -1,0 +1,160 @@
+"""ρxx and ρxy with the fit over them, and the residuals below."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
+
+from bams_lab.analysis.result import Analysis
+from bams_lab.live.track import Track
+from bams_lab.physics import Array, Indices
+from bams_lab.report.table import VERDICT_COLOR
+from bams_lab.sweep import Sweep
+from bams_lab.window import style
+from bams_lab.window.field_window import FieldWindow
+
+_LEFT_OUT_COLOR = VERDICT_COLOR["invalid"]
+# Outside the plots, where no curve can run through it.
+_KEY = "&nbsp;&nbsp; ".join(
+    f"<b style='color:{color}'>{mark}</b> {name}"
+    for color, mark, name in (
+        (style.DATA_COLOR, "●", "data"),
+        (style.FIT_COLOR, "—", "fit"),
+        (_LEFT_OUT_COLOR, "×", "left out"),
+    )
+)
+
+
+class Channel:
+    """The two plots of one component."""
+
+    def __init__(self, index: int) -> None:
+        self._index = index
+        self.plot = style.new_plot("", "ρ")
+        self.plot.getAxis("left").enableAutoSIPrefix(True)
+        self.plot.getAxis("bottom").setStyle(showValues=False)
+        self.residual_plot = style.new_plot("B (T)", "residual / σ")
+        self.residual_plot.setXLink(self.plot)
+        self.residual_plot.setMouseEnabled(y=False)
+        self.residual_plot.hideButtons()
+        self.residual_plot.addItem(pg.InfiniteLine(0, angle=0, pen=pg.mkPen(style.FIT_COLOR)))
+
+        self.data = style.new_dots(style.DATA_COLOR, size=5)
+        self.left_out = style.new_dots(_LEFT_OUT_COLOR, size=7, symbol="x")
+        self.fit = style.new_line(style.FIT_COLOR)
+        self.residuals = style.new_dots(style.faded(style.DATA_COLOR, 0.7), size=3)
+        self.overlays = style.Layer(self.plot)
+        self.plot.addItem(self.data)
+        self.plot.addItem(self.left_out)
+        self.plot.addItem(self.fit, ignoreBounds=True)
+        self.residual_plot.addItem(self.residuals)
+
+    def label(self, bulk: bool) -> None:
+        name = f"ρ<sub>{('xx', 'xy')[self._index]}</sub>"
+        self.plot.setLabel("left", name, units="Ω·m" if bulk else "Ω", color=style.INK)
+
+    def draw_data(self, sweep: Sweep) -> None:
+        self.data.setData(*self._thinned(sweep))
+
+    def draw_overlays(self, overlays: Mapping[Track, str]) -> None:
+        self.overlays.clear()
+        for track, color in overlays.items():
+            self.overlays.add(style.new_line(color, 1), *self._thinned(track.sweep)).setZValue(-1)
+
+    def draw_fit(self, analysis: Analysis | None) -> None:
+        if analysis is None or analysis.fit is None or analysis.noise is None:
+            for item in (self.fit, self.left_out, self.residuals):
+                item.setData(np.empty(0), np.empty(0))
+            return
+        field, values = analysis.sweep.field, self._values(analysis.sweep)
+        fit, in_view = analysis.fit[self._index], self._in_view(field)
+        drawn = style.thinned(fit, in_view, 600)
+        self.fit.setData(field[drawn], fit[drawn], connect="finite")
+
+        # Points beyond the fitted fields are left out too, but that is plain without a cross.
+        size = np.abs(field)
+        within = (size >= size[analysis.used].min()) & (size <= size[analysis.used].max())
+        drawn = style.thinned(values, in_view[(within & ~analysis.used)[in_view]], 300)
+        self.left_out.setData(field[drawn], values[drawn])
+
+        residuals = (values - fit) / analysis.noise[self._index]
+        drawn = style.thinned(residuals, in_view[analysis.used[in_view]])
+        self.residuals.setData(field[drawn], residuals[drawn])
+        limit = float(np.nanmax(np.abs(residuals[drawn]), initial=4.0))
+        self.residual_plot.setYRange(-limit, limit, padding=0.08)
+        tick = float(f"{0.7 * limit:.0e}")
+        self.residual_plot.getAxis("left").setTicks([[(t, f"{t:g}") for t in (-tick, 0, tick)]])
+
+    def _values(self, sweep: Sweep) -> Array:
+        return (sweep.rho_xx, sweep.rho_xy)[self._index]
+
+    def _thinned(self, sweep: Sweep) -> tuple[Array, Array]:
+        values = self._values(sweep)
+        drawn = style.thinned(values, self._in_view(sweep.field))
+        return sweep.field[drawn], values[drawn]
+
+    def _in_view(self, field: Array) -> Indices:
+        low, high = self.plot.viewRange()[0]
+        return np.flatnonzero((field >= low) & (field <= high))
+
+
+class Curves(QWidget):
+    """Only the points in view are thinned and drawn, so zooming in shows every one."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.canvas = style.new_canvas()
+        self.channels = (Channel(0), Channel(1))
+        for column, channel in enumerate(self.channels):
+            self.canvas.addItem(channel.plot, 0, column)
+            self.canvas.addItem(channel.residual_plot, 1, column)
+            channel.residual_plot.setFixedHeight(112)
+            channel.plot.autoBtn.clicked.connect(self._show_whole_span)
+        self.canvas.ci.layout.setVerticalSpacing(2)
+        xx, xy = self.channels
+        xy.plot.setXLink(xx.plot)
+        xx.plot.sigXRangeChanged.connect(self._note_zoom)
+        self.field_window = FieldWindow([xx.plot, xy.plot])
+
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        bar = QHBoxLayout()
+        bar.setContentsMargins(8, 4, 10, 4)
+        bar.addWidget(self.field_window)
+        bar.addStretch()
+        bar.addWidget(QLabel(_KEY))
+        layout.addLayout(bar)
+        layout.addWidget(self.canvas)
+        self._span = (-1.0, 1.0)
+        self._zoom = object()
+        self._new_track, self._new_data = style.News(), style.News()
+        self._new_fit, self._new_overlays = style.News(), style.News()
+
+    def draw(self, track: Track, overlays: Mapping[Track, str]) -> None:
+        spans = [track.span, *(other.span for other in overlays)]
+        span = (min(low for low, _ in spans), max(high for _, high in spans))
+        if self._new_track(track) or span != self._span:
+            self._span = span
+            self._show_whole_span()
+            for channel in self.channels:
+                channel.label(track.sweep.bulk)
+        self.field_window.follow(track)
+        if self._new_data(track.sweep, self._zoom):
+            for channel in self.channels:
+                channel.draw_data(track.sweep)
+        if self._new_fit(track.analysis, self._zoom):
+            for channel in self.channels:
+                channel.draw_fit(track.analysis)
+        if self._new_overlays(self._zoom, *(other.sweep for other in overlays)):
+            for channel in self.channels:
+                channel.draw_overlays(overlays)
+
+    def _show_whole_span(self) -> None:
+        for channel in self.channels:
+            channel.plot.setXRange(*self._span, padding=0.03)
+            channel.plot.enableAutoRange(axis="y")
+
+    def _note_zoom(self) -> None:
+        self._zoom = object()

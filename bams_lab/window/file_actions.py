@@ -1,0 +1,128 @@
+"""Open files and export results. The work is done in another process, and no dialog is modal."""
+
+import logging
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from bams_lab.errors import InputError
+from bams_lab.files.errors import AmbiguousColumns, MissingOption
+from bams_lab.live import errands
+from bams_lab.live.process import FitError, FitProcess
+from bams_lab.live.track import Options, Track
+from bams_lab.window.file_dialog import file_dialog
+from bams_lab.window.reading_dialog import ReadingDialog
+from bams_lab.window.sweep_list import Source, SweepList
+
+log = logging.getLogger(__name__)
+
+
+class FileActions:
+    def __init__(
+        self, window: QWidget, sweeps: SweepList, process: FitProcess, say: Callable[[str], None]
+    ) -> None:
+        self._window, self._sweeps, self._process, self._say = window, sweeps, process, say
+        self._pending: dict[Future[Any], Callable[[Future[Any]], None]] = {}
+        self._opened: dict[Path, Source] = {}
+        self._folder = Path.cwd()
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._pending)
+
+    def poll(self) -> None:
+        for future in [future for future in self._pending if future.done()]:
+            self._pending.pop(future)(future)
+
+    def finish(self) -> None:
+        """Let an export that has begun reach the disk."""
+        wait(self._pending)
+
+    def ask_to_open(self) -> None:
+        dialog = file_dialog(self._window, "Open sweeps", self._folder, self.open)
+        dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
+        dialog.show()
+
+    def open(self, file: Path, reading: Options | None = None) -> None:
+        """Opening a file again takes the place of what was read from it before."""
+        file, reading = file.absolute(), reading or {}
+        self._folder = file.parent
+        self._say(f"Reading {file.name}…")
+        future = self._process.submit(errands.read, file, reading)
+        self._pending[future] = partial(self._take_sweeps, file, reading)
+
+    def ask_to_read_again(self) -> None:
+        if self._sweeps.shown is not None:
+            source = self._sweeps.source_of(self._sweeps.shown)
+            self._ask_how_to_read(source.file, source.reading, None)
+
+    def ask_for_report(self) -> None:
+        if self._sweeps.shown is not None:
+            suggestion = self._sweeps.source_of(self._sweeps.shown).file.with_suffix(".html")
+            dialog = file_dialog(self._window, "Save the report", suggestion, self.export_report)
+            dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+            dialog.setNameFilter("Web page (*.html)")
+            dialog.setDefaultSuffix("html")
+            dialog.show()
+
+    def ask_for_folder(self) -> None:
+        dialog = file_dialog(
+            self._window, "Make a folder of results in", self._folder, self.export_folder
+        )
+        dialog.setFileMode(QFileDialog.FileMode.Directory)
+        dialog.show()
+
+    def export_report(self, path: Path) -> None:
+        self._export(errands.export_report, path)
+
+    def export_folder(self, parent: Path) -> None:
+        self._export(errands.export_folder, parent)
+
+    def _export(self, errand: Callable[..., Path], path: Path) -> None:
+        tracks = [track for track in self._sweeps.series if track.points]
+        if self._sweeps.shown is None or not tracks:
+            self._say("There is nothing to export yet.")
+            return
+        self._say("Exporting…")
+        files = list(dict.fromkeys(self._sweeps.source_of(track).file for track in tracks))
+        reading = self._sweeps.source_of(self._sweeps.shown).reading
+        # A fit may still be on its way, so what is exported is fitted afresh.
+        requests = [(track.sweep, track.options) for track in tracks]
+        future = self._process.submit(errand, requests, path, files, reading)
+        self._pending[future] = self._report_export
+
+    def _report_export(self, future: Future[Path]) -> None:
+        try:
+            self._say(f"Exported to {future.result()}")
+        except (InputError, FitError) as error:
+            self._complain(f"Nothing was exported. {error}")
+
+    def _take_sweeps(self, file: Path, reading: Options, future: Future[Any]) -> None:
+        try:
+            sweeps = future.result()
+        except (InputError, FitError) as error:
+            self._complain(f"{file.name} was not read. {error}")
+            answerable = isinstance(error, AmbiguousColumns | MissingOption) or bool(reading)
+            if answerable and isinstance(error, InputError):
+                self._ask_how_to_read(file, reading, error)
+            return
+        if file in self._opened:
+            self._sweeps.remove(self._opened[file])
+        tracks = [Track.of_whole(file.stem, sweep, {}) for sweep in sweeps]
+        self._opened[file] = Source(file, tracks, reading)
+        self._sweeps.include(self._opened[file])
+        self._sweeps.select(tracks[0])
+        self._say(f"Opened {file}")
+
+    def _ask_how_to_read(self, file: Path, reading: Options, error: InputError | None) -> None:
+        dialog = ReadingDialog(self._window, file, reading, error)
+        dialog.accepted.connect(lambda: self.open(file, dialog.reading()))
+        dialog.show()
+
+    def _complain(self, message: str) -> None:
+        log.info("%s", message)
+        self._say(message)

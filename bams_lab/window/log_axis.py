@@ -1,0 +1,43 @@
+"""A logarithmic axis that stays readable at any zoom."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyqtgraph as pg
+
+_NARROW = 0.7
+"""Decades. Within less, ticks are evenly spaced numbers, as on a linear axis."""
+_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+Ticks = list[tuple[float | None, list[float]]]
+
+
+class LogAxis(pg.AxisItem):  # type: ignore[misc]
+    """Labels decades, and the steps between them only where there is room."""
+
+    def logTickValues(self, minVal: float, maxVal: float, size: float, stdTicks: Ticks) -> Ticks:
+        low, high = np.clip([minVal, maxVal], -300, 300)
+        if high - low < _NARROW:
+            step = self.tickSpacing(10**low, 10**high, 0.6 * size)[0][0]
+            values = np.arange(np.ceil(10**low / step) * step, 10**high, step)
+            return [(None, np.log10(values).tolist())]
+        decades = np.arange(np.floor(low), np.ceil(high) + 1)
+        between = np.add.outer(decades, np.log10(np.arange(2, 10))).ravel()
+        levels = [decades, between] if high - low < 9 else [decades[:: 1 + len(decades) // 9]]
+        return [(None, ticks[(ticks >= low) & (ticks <= high)].tolist()) for ticks in levels]
+
+    def logTickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
+        decades = abs(self.range[1] - self.range[0])
+        labelled = ("1",) if decades > 2.5 else ("1", "2", "5") if decades >= _NARROW else None
+        plain = min(self.range) > -3 and max(self.range) < 5.3
+        return [_label(value, labelled, plain) for value in values]
+
+
+def _label(logarithm: float, labelled: Sequence[str] | None, plain: bool) -> str:
+    digits, exponent = map(float, f"{10.0**logarithm:.5e}".split("e"))
+    if labelled is not None and f"{digits:g}" not in labelled:
+        return ""
+    if plain:
+        return f"{digits * 10.0**exponent:g}"
+    power = "10" + f"{exponent:.0f}".translate(_SUPERSCRIPT)
+    return power if digits == 1 else f"{digits:g}×{power}"

@@ -1,0 +1,70 @@
+"""How each carrier's interval has narrowed, and where it is heading."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+import pyqtgraph as pg
+
+from bams_lab.live.narrowing import Narrowing, Step, narrowings
+from bams_lab.live.track import Track
+from bams_lab.window import style
+
+
+class PrecisionPlot:
+    def __init__(self) -> None:
+        self.plot = style.new_plot("points measured", "95 % interval of μ (± %)", log="y")
+        self.plot.setMouseEnabled(x=False, y=False)
+        self.plot.hideButtons()
+        self.plot.addLegend(offset=(-8, 4), labelTextColor=style.INK, verSpacing=-6)
+        self.goal = pg.InfiniteLine(
+            angle=0,
+            pen=pg.mkPen(style.MUTED),
+            label="goal",
+            labelOpts={"position": 0.08, "color": style.MUTED},
+        )
+        self.plot.addItem(self.goal, ignoreBounds=True)
+        self.marks = style.Layer(self.plot)
+        self._news = style.News()
+
+    def draw(self, track: Track) -> None:
+        if not self._news(track.history, track.analysis, track.complete):
+            return
+        self.marks.clear()
+        self.plot.legend.clear()
+        shown = narrowings(track)
+        drawn: Counter[str] = Counter()
+        for narrowing in shown:
+            self._draw_carrier(narrowing, drawn[narrowing.carrier.type])
+            drawn[narrowing.carrier.type] += 1
+        if any(narrowing.forecast for narrowing in shown):
+            key = style.new_line(style.MUTED, style=style.DASHED)
+            self.plot.legend.addItem(key, "forecast")
+
+        goal = track.prospect and track.prospect.goal
+        widths = [width for one in shown for _, width in (*one.steps, one.forecast or one.steps[0])]
+        narrowest = _height(min([*widths, goal or 0.01]))
+        self.goal.setVisible(bool(goal))
+        self.goal.setValue(_height(goal or 1))
+        planned = track.points + (len(track.prospect.fields) if track.prospect else 0)
+        self.plot.setXRange(0, max(planned, 10), padding=0.04)
+        self.plot.setYRange(math.floor(2 * narrowest - 0.3) / 2, 2.3, padding=0)
+
+    def _draw_carrier(self, narrowing: Narrowing, earlier_of_its_sign: int) -> None:
+        carrier, now = narrowing.carrier, narrowing.steps[-1]
+        color = style.CARRIER_COLOR[carrier.type]
+        symbol = style.SYMBOLS[earlier_of_its_sign % len(style.SYMBOLS)]
+        self.marks.add(style.new_line(color), *_curve(narrowing.steps))
+        if narrowing.forecast is not None:
+            line = style.new_line(color, style=style.DASHED)
+            self.marks.add(line, *_curve([now, narrowing.forecast]))
+        dots = self.marks.add(style.new_dots(color, 8, symbol), *_curve([now]))
+        self.plot.legend.addItem(dots, style.carrier_name(carrier))
+
+
+def _curve(steps: Sequence[Step]) -> tuple[list[int], list[float]]:
+    return [points for points, _ in steps], [_height(width) for _, width in steps]
+
+
+def _height(width: float) -> float:
+    return math.log10(100 * width)

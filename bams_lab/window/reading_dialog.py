@@ -1,0 +1,92 @@
+"""Ask how to read a file: which columns, in which units, of what sample."""
+
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QLabel,
+    QLineEdit,
+    QWidget,
+)
+
+from bams_lab.errors import InputError
+from bams_lab.files.errors import AmbiguousColumns, MissingOption
+from bams_lab.live.track import Options
+
+_COLUMN = "a column's name, or its number from 1"
+# Keywords of `read_sweeps`, with a label and a hint.
+_QUESTIONS = {
+    "field": ("Magnetic field", _COLUMN),
+    "xx": ("Longitudinal signal", _COLUMN),
+    "xy": ("Hall signal", _COLUMN),
+    "temperature": ("Temperature", "a column, or a value such as 77 K"),
+    "xy_file": ("Second file", "its path, if it holds the Hall signal"),
+    "field_unit": ("Unit of the field", "T, mT, G, Oe, kG or kOe"),
+    "signal_unit": ("Unit of the signals", "such as kohm or uohm cm"),
+    "current": ("Current", "if the signals are volts, such as 10 uA"),
+    "width_over_length": ("Width over length", "of the Hall bar"),
+    "thickness": ("Thickness", "for densities per volume, such as 100 nm"),
+}
+_SWITCHES = {"conductivity": "The signals are σxx and σxy", "flip_hall": "Reverse the Hall signal"}
+
+
+class ReadingDialog(QDialog):
+    """It is not modal, so a run can be aborted while it is open."""
+
+    def __init__(
+        self, parent: QWidget, file: Path, reading: Options, error: InputError | None
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(f"Read {file.name}")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setMinimumWidth(600)
+        form = QFormLayout(self)
+        candidates = error.candidates if isinstance(error, AmbiguousColumns) else {}
+        explanation = "Leave empty what the file says itself." if error is None else str(error)
+        if candidates:
+            explanation = "Several columns could be meant. Choose among them."
+        form.addRow(QLabel(explanation, wordWrap=True, textFormat=Qt.TextFormat.PlainText))
+
+        self.choices = {keyword: QComboBox() for keyword in candidates}
+        self.texts: dict[str, QLineEdit] = {}
+        for keyword, (label, hint) in _QUESTIONS.items():
+            if keyword in candidates:
+                for number, name in candidates[keyword]:
+                    self.choices[keyword].addItem(f"{number}: {name}", number)
+                form.addRow(f"<b>{label}</b>", self.choices[keyword])
+            else:
+                self.texts[keyword] = QLineEdit(str(reading.get(keyword, "")), placeholderText=hint)
+                form.addRow(label, self.texts[keyword])
+        self._guess_distinct_columns()
+        self.switches = {keyword: QCheckBox(label) for keyword, label in _SWITCHES.items()}
+        for keyword, switch in self.switches.items():
+            switch.setChecked(reading.get(keyword, False))
+            form.addRow("", switch)
+        if isinstance(error, MissingOption) and error.option in self.texts:
+            self.texts[error.option].setFocus()
+
+        buttons = QDialogButtonBox.StandardButton
+        self.buttons = QDialogButtonBox(buttons.Open | buttons.Cancel)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        form.addRow(self.buttons)
+
+    def reading(self) -> dict[str, Any]:
+        """Keywords for `read_sweeps`, which checks them."""
+        answers: dict[str, Any] = {key: box.currentData() for key, box in self.choices.items()}
+        answers |= {key: line.text().strip() for key, line in self.texts.items()}
+        answers |= {key: switch.isChecked() for key, switch in self.switches.items()}
+        return {keyword: answer for keyword, answer in answers.items() if answer}
+
+    def _guess_distinct_columns(self) -> None:
+        taken: set[int] = set()
+        for box in self.choices.values():
+            free = (index for index in range(box.count()) if box.itemData(index) not in taken)
+            box.setCurrentIndex(next(free, 0))
+            taken.add(box.currentData())

@@ -1,0 +1,137 @@
+"""The mobility spectrum: electrons and holes over one logarithmic axis."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+import pyqtgraph as pg
+
+from bams_lab.carriers.carrier import Carrier
+from bams_lab.live.track import Track
+from bams_lab.physics import CM2_PER_M2, Array
+from bams_lab.report.table import MOBILITY_SCALE, format_value
+from bams_lab.spectrum.result import Spectrum
+from bams_lab.window import style
+
+_SIGNS = {"electron": -1, "hole": 1}
+_NEGLIGIBLE = 0.01
+"""Of σ₀ per decade."""
+
+
+class SpectrumPlot:
+    def __init__(self) -> None:
+        self.plot = style.new_plot("|μ| (cm²/Vs)", "share of σ₀ per decade", log="x")
+        self.plot.setMouseEnabled(y=False)
+        self.plot.autoBtn.clicked.connect(self._frame)
+        self.plot.getViewBox().sigRangeChangedManually.connect(self._leave_framing_to_user)
+        self.unresolved = style.new_shade()
+        self._unresolved_note = pg.TextItem("μB < 1:\nnot resolved", style.MUTED, anchor=(1, 0))
+        self.plot.addItem(self.unresolved, ignoreBounds=True)
+        self.plot.addItem(self._unresolved_note, ignoreBounds=True)
+        legend = self.plot.addLegend(offset=(-8, 4), labelTextColor=style.INK, verSpacing=-6)
+        self.curves, self._bands = {}, {}
+        for kind, color in style.CARRIER_COLOR.items():
+            self.curves[kind] = style.new_line(color, 1.8)
+            self._bands[kind] = style.new_line(color)
+            self._bands[kind].setPen(None)
+            self._bands[kind].setBrush(style.faded(color, 0.14))
+            self._bands[kind].setFillLevel("enclosed")
+            self.curves[kind].setBrush(style.faded(color, 0.25))
+            self.curves[kind].setFillLevel(0.0)
+            self.plot.addItem(self._bands[kind], ignoreBounds=True)
+            self.plot.addItem(self.curves[kind])
+            legend.addItem(style.new_dots(color, 9, "s"), f"{kind}s")
+        self.overlays, self.labels = style.Layer(self.plot), style.Layer(self.plot)
+        self._new_track, self._new_overlays = style.News(), style.News()
+        self._news = style.News()
+        self._decades, self._top, self._zoomed = (2.0, 5.0), 1.0, False
+        self._frame()
+        self._shade(None)
+
+    def draw(self, track: Track, overlays: Mapping[Track, str]) -> None:
+        spectrum = track.spectrum
+        others = {color: other.spectrum for other, color in overlays.items() if other.spectrum}
+        if not self._news(track, spectrum, track.analysis, *others.values()):
+            return
+        if self._new_overlays(*others.values()):
+            self._draw_overlays(others)
+        for kind in _SIGNS:
+            self._draw_side(kind, spectrum)
+        fresh = self._new_track(track)
+        self._rescale([one for one in (spectrum, *others.values()) if one], track.reach, fresh)
+        if fresh or not self._zoomed:
+            self._frame()
+        else:
+            self.plot.setYRange(0, self._top, padding=0)
+        self._shade(spectrum)
+        self.labels.clear()
+        if spectrum is not None and track.analysis is not None:
+            for carrier in track.analysis.carriers:
+                self._label(carrier, spectrum)
+
+    def _draw_side(self, kind: str, spectrum: Spectrum | None) -> None:
+        curve = outline = (np.empty(0), np.empty(0))
+        if spectrum is not None:
+            curve = _without_baseline(*_side(spectrum, kind))
+            if spectrum.band is not None:
+                (x, lower), (_, upper) = (_side(spectrum, kind, edge) for edge in spectrum.band)
+                outline = (np.append(x, x[::-1]), np.append(lower, upper[::-1]))
+        self.curves[kind].setData(*curve, connect="finite")
+        self._bands[kind].setData(*outline)
+
+    def _draw_overlays(self, spectra: Mapping[str, Spectrum]) -> None:
+        self.overlays.clear()
+        for color, spectrum in spectra.items():
+            self.overlays.add(style.new_line(color, 1.2), *_side(spectrum, "electron"))
+            line = style.new_line(color, 1.2, style=style.DASHED)
+            self.overlays.add(line, *_side(spectrum, "hole"))
+
+    def _rescale(self, spectra: list[Spectrum], reach: float, fresh: bool) -> None:
+        """In steps, so that the axes stand still while the peaks form."""
+        limit = math.log10(CM2_PER_M2 / (reach or 1.0))
+        highest, tallest = limit + 1, 0.0
+        for spectrum in spectra:
+            for kind in _SIGNS:
+                x, y = _side(spectrum, kind)
+                highest = max(highest, x[y > 2 * _NEGLIGIBLE].max(initial=limit))
+                tallest = max(tallest, y.max(initial=0.0))
+        self._decades = (math.floor(2 * limit - 2) / 2, math.ceil(2 * highest + 1) / 2)
+        if tallest and (fresh or not 0.45 * self._top < tallest < 0.88 * self._top):
+            self._top = 1.35 * tallest
+
+    def _frame(self) -> None:
+        self._zoomed = False
+        self.plot.setRange(xRange=self._decades, yRange=(0, self._top), padding=0)
+
+    def _leave_framing_to_user(self) -> None:
+        self._zoomed = True
+
+    def _shade(self, spectrum: Spectrum | None) -> None:
+        self.unresolved.setVisible(spectrum is not None)
+        self._unresolved_note.setVisible(spectrum is not None)
+        if spectrum is not None:
+            limit = math.log10(CM2_PER_M2 / spectrum.max_field)
+            self.unresolved.setRegion((-10, limit))
+            self._unresolved_note.setPos(min(limit, self._decades[1] - 0.8), self._top)
+
+    def _label(self, carrier: Carrier, spectrum: Spectrum) -> None:
+        at = math.log10(abs(carrier.mobility) * CM2_PER_M2)
+        x, y = _side(spectrum, carrier.type)
+        doubt = "" if carrier.status == "resolved" else "?"
+        color = style.MUTED if carrier.status == "suspect" else style.CARRIER_COLOR[carrier.type]
+        text = format_value(carrier.mobility, None, MOBILITY_SCALE) + doubt
+        label = self.labels.add(pg.TextItem(text, color, anchor=(0.5, 1)), ignoreBounds=True)
+        label.setPos(at, y[np.abs(x - at) < 0.1].max(initial=0.0))
+
+
+def _without_baseline(x: Array, y: Array) -> tuple[Array, Array]:
+    """Or the holes' zero line would be drawn over the electrons' peaks."""
+    near_peak = np.convolve(y > _NEGLIGIBLE, np.ones(3), mode="same") > 0 if len(y) > 2 else True
+    return x, np.where(near_peak, y, np.nan)
+
+
+def _side(spectrum: Spectrum, kind: str, values: Array | None = None) -> tuple[Array, Array]:
+    """log₁₀|μ| and the share per decade, for one sign of carrier."""
+    side = _SIGNS[kind] * spectrum.mobility > 0
+    share = spectrum.per_decade(values) / spectrum.conductivity.sum()
+    return np.log10(np.abs(spectrum.mobility[side]) * CM2_PER_M2), share[side]

@@ -1,0 +1,132 @@
+"""The look that all plots share, and what keeps drawing them cheap."""
+
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QLabel
+
+from bams_lab.carriers.carrier import Carrier
+from bams_lab.physics import CM2_PER_M2, Array, Indices
+from bams_lab.report.table import ELECTRON_COLOR, HOLE_COLOR, format_value
+from bams_lab.window.log_axis import LogAxis
+
+INK = "#22272e"
+MUTED = "#6a737d"
+DATA_COLOR = "#51606f"
+FIT_COLOR = "#f08c00"
+SHADE = QColor(110, 120, 135, 36)
+CARRIER_COLOR = {"electron": ELECTRON_COLOR, "hole": HOLE_COLOR}
+SYMBOLS = ("o", "s", "t1", "d", "t", "p")
+DASHED = Qt.PenStyle.DashLine
+_SIDES = ("left", "bottom", "right", "top")
+_OVERLAY_COLORS = ("#2a9d8f", "#8e5ea2", "#7a9a01", "#c2559c", "#8c6d46", "#17a2c4", "#b59b00")
+
+
+def overlay_color(index: int) -> str:
+    return _OVERLAY_COLORS[index % len(_OVERLAY_COLORS)]
+
+
+def faded(color: str, opacity: float) -> QColor:
+    result = QColor(color)
+    result.setAlphaF(opacity)
+    return result
+
+
+def hint(text: str) -> QLabel:
+    label = QLabel(text)
+    label.setStyleSheet(f"color: {MUTED}")
+    return label
+
+
+def carrier_name(carrier: Carrier) -> str:
+    return f"{carrier.type}s, {format_value(carrier.mobility, None, CM2_PER_M2)} cm²/Vs"
+
+
+def new_canvas() -> pg.GraphicsLayoutWidget:
+    canvas = pg.GraphicsLayoutWidget()
+    canvas.setBackground("w")
+    canvas.setAcceptDrops(False)  # So that a dropped file reaches the window.
+    canvas.viewport().setAcceptDrops(False)
+    canvas.ci.setContentsMargins(4, 8, 10, 2)
+    return canvas
+
+
+def new_plot(x_label: str, y_label: str, *, log: str = "") -> pg.PlotItem:
+    """`log` names the logarithmic axes. Their items are given logarithms to draw."""
+    plot = pg.PlotItem(axisItems={side: LogAxis(side) for side in _SIDES})
+    plot.showAxes(True, showValues=(True, False, False, True))
+    for side in _SIDES:
+        plot.getAxis(side).setPen("#aab1b9")
+        plot.getAxis(side).setTextPen(INK)
+        plot.getAxis(side).setStyle(maxTickLevel=1, tickLength=-4)
+    for letter, label, sides in (("x", x_label, "bottom top"), ("y", y_label, "left right")):
+        near, far = (plot.getAxis(side) for side in sides.split())
+        near.enableAutoSIPrefix(False)
+        near.setLabel(label, color=INK)
+        near.showLabel(bool(label))
+        for axis in (near, far):
+            axis.logMode = letter in log
+            axis.setStyle(maxTextLevel=int(axis.logMode))
+    plot.getAxis("left").setWidth(58)
+    plot.setMenuEnabled(False)
+    return plot
+
+
+def new_dots(color: Any, size: float = 4, symbol: str = "o") -> pg.ScatterPlotItem:
+    return pg.ScatterPlotItem(pen=None, brush=pg.mkBrush(color), size=size, symbol=symbol)
+
+
+def new_line(color: Any, width: float = 1.5, **pen: Any) -> pg.PlotCurveItem:
+    return pg.PlotCurveItem(pen=pg.mkPen(color, width=width, **pen), antialias=True)
+
+
+def new_shade() -> pg.LinearRegionItem:
+    shade = pg.LinearRegionItem(movable=False, brush=SHADE, pen=pg.mkPen(None))
+    shade.setZValue(-10)
+    return shade
+
+
+class Layer:
+    """Items of a plot that are thrown away and made anew together."""
+
+    def __init__(self, plot: pg.PlotItem) -> None:
+        self.items: list[Any] = []
+        self._plot = plot
+
+    def clear(self) -> None:
+        while self.items:
+            self._plot.removeItem(self.items.pop())
+
+    def add(self, item: Any, *data: Any, **placing: Any) -> Any:
+        if data:
+            item.setData(*(np.asarray(values, dtype=float) for values in data))
+        self._plot.addItem(item, **placing)
+        self.items.append(item)
+        return item
+
+
+class News:
+    """Tells whether any of some objects is another one than the last time."""
+
+    def __init__(self) -> None:
+        self._seen: tuple[object, ...] | None = None
+
+    def __call__(self, *objects: object) -> bool:
+        seen, self._seen = self._seen, objects
+        if seen is None or len(seen) != len(objects):
+            return True
+        return any(old is not new for old, new in zip(seen, objects, strict=True))
+
+
+def thinned(values: Array, among: Indices, limit: int = 1200) -> Indices:
+    """About `limit` of the indices `among`, in order, that keep every spike and the scatter."""
+    if len(among) <= limit:
+        return among
+    size = -(-3 * len(among) // limit)
+    groups = np.pad(among, (0, -len(among) % size), mode="edge").reshape(-1, size)
+    rows, grouped = np.arange(len(groups)), values[groups]
+    extremes = groups[rows, grouped.argmin(axis=1)], groups[rows, grouped.argmax(axis=1)]
+    return np.unique(np.concatenate([groups[:, size // 2], *extremes, among[-1:]]))
