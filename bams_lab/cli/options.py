@@ -60,7 +60,11 @@ class FileOptions:
 
     def keywords(self) -> dict[str, Any]:
         """Those that were given, for `read_sweeps`."""
-        return {k: v for k, v in asdict(self).items() if v is not None and v is not False}
+        from bams_lab.files.options import check_options
+
+        given = {k: v for k, v in asdict(self).items() if v is not None and v is not False}
+        check_options(**{name: value for name, value in given.items() if name != "xy_file"})
+        return given
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ _LONGEST_DWELL = 50
 def is_sweep(field: Array) -> bool:
     if len(field) < _MIN_LEVELS or np.ptp(field) < max(_MIN_SPAN, 0.02 * np.abs(field).max()):
         return False
-    return np.count_nonzero(np.bincount(_levels(field))) >= _MIN_LEVELS
+    return int(np.count_nonzero(np.bincount(_levels(field)))) >= _MIN_LEVELS
 
 
 def visit_starts(field: Array) -> Indices:
@@ -42,6 +42,16 @@ def split_branches(field: Array) -> list[Indices]:
     if len(turns) > len(visits) / 4:
         turns = []
     return np.split(np.arange(len(field)), starts[turns])
+
+
+def directions(field: Array) -> Indices:
+    """1 for each row of an up branch, −1 in a down branch, and 0 if the rows are in no order."""
+    signs = np.zeros(len(field), dtype=np.intp)
+    for rows in split_branches(field):
+        travel = field[rows[-1]] - field[max(rows[0] - 1, 0)]
+        if np.abs(np.diff(field[rows][visit_starts(field[rows])])).sum() < 3 * abs(travel):
+            signs[rows] = np.sign(travel)
+    return signs
 
 
 def outside_long_dwells(field: Array) -> Mask:

@@ -54,7 +54,8 @@ class Channel:
 
 def read_axes(table: Table, field: Column, name: str, options: ReadOptions) -> Axes:
     """`name` is the file's, which may hold the temperature."""
-    unit, findings = options.field_unit or field.meaning.unit, ()
+    findings: tuple[Finding, ...] = ()
+    unit = options.field_unit or field.meaning.unit
     if unit is None or unit.quantity != "field":
         unit = _assume_field_unit(field)
     if unit is not options.field_unit and unit is not field.meaning.unit:

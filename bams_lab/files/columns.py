@@ -40,7 +40,9 @@ def matching(table: Table, choice: str | int, option: str) -> list[Column]:
     if not filled:
         problem = "is empty" if found else "is not there"
         raise ambiguous(f'the column "{text}" {problem}', {option: numeric_columns(table)})
-    suitable = [c for c in filled if c.meaning.role in (SIGNAL_ROLES if "x" in option else [option])]
+    suitable = [
+        c for c in filled if c.meaning.role in (SIGNAL_ROLES if "x" in option else [option])
+    ]
     return suitable or filled
 
 

@@ -39,7 +39,9 @@ def find_headings(
     names = best or [""] * width
     units = [*(units or []), *[""] * len(names)]
     return tuple(
-        f"{name} ({unit.strip('()[]')})".strip() if unit.strip("-") and not interpret(name).unit else name
+        f"{name} ({unit.strip('()[]')})".strip()
+        if unit.strip("-") and not interpret(name).unit
+        else name
         for name, unit in zip(names, units, strict=False)
     )
 

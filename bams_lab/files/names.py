@@ -8,7 +8,9 @@ from typing import Literal
 
 from bams_lab.files.units import Unit, parse_time_unit, parse_unit
 
-Role = Literal["field", "temperature", "time", "current", "angle", "gate", "xx", "xy", "signal", "other"]
+Role = Literal[
+    "field", "temperature", "time", "current", "angle", "gate", "xx", "xy", "signal", "other"
+]
 """A "signal" could be xx or xy; "other" is known to be of no use, such as a phase or an error."""
 Kind = Literal["resistance", "resistivity", "conductivity", "Hall coefficient", "voltage"]
 
@@ -32,7 +34,13 @@ _OTHER = re.compile(
 )
 _ROLES: tuple[tuple[Role, re.Pattern[str]], ...] = (
     ("gate", re.compile(r"^(?!i |.*curr).*(?:gate\b|\bv ?[bt]?g\b)")),
-    ("current", re.compile(r"^(?!.*(?:magnet|coil))(?:i(?: \d+)?(?: ?x[xy]| ?ac| ?dc)?$|.*(?:curr|excit))")),
+    (
+        "current",
+        re.compile(
+            r"^(?!.*(?:magnet|coil|gate))"
+            r"(?:i(?: \d+)?(?: ?(?:x[xy]|ac|dc|sd|ds|bias|sample|source|src))?$|.*(?:curr|excit|strom))"
+        ),
+    ),
     ("xx", re.compile(r"xx|long|\b(?:t?mr|magnetoresist\w*|sheet|r ?s|rsheet|rsq)\b")),
     ("xy", re.compile(r"xy|yx|hall(?! ?(?:bar|probe|sensor))|transv|\b(?:r|v|u|rho) ?h\b|trans\b")),
     (
@@ -43,7 +51,10 @@ _ROLES: tuple[tuple[Role, re.Pattern[str]], ...] = (
         ),
     ),
     ("time", re.compile(r"time|zeit|\b(?:temps|elapsed|seconds|date)\b")),
-    ("temperature", re.compile(r"temp|温度|^t ?(?:sample|probe|vti|set\w*|[a-ds]|\d+)?$|^sample t$")),
+    (
+        "temperature",
+        re.compile(r"temp|温度|^t ?(?:sample|probe|vti|set\w*|[a-ds]|\d+)?$|^sample t$"),
+    ),
     ("angle", re.compile(r"angle|position|rotat")),
 )
 _KINDS: tuple[tuple[Kind, re.Pattern[str]], ...] = (

@@ -6,7 +6,13 @@ from dataclasses import dataclass
 
 from bams_lab.errors import InputError
 from bams_lab.files.names import KIND_OF_QUANTITY
-from bams_lab.files.units import Unit, parse_field_window, parse_quantity, parse_unit, split_quantity
+from bams_lab.files.units import (
+    Unit,
+    parse_field_window,
+    parse_quantity,
+    parse_unit,
+    split_quantity,
+)
 
 ColumnChoice = str | int | None
 

@@ -42,7 +42,9 @@ def pair_readings(fixed: Readings, moved: Readings) -> tuple[Indices, Array]:
                 waiting = waiting[np.argsort(fixed.field[waiting], kind="stable")]
                 partner = partner[np.argsort(moved.field[partner], kind="stable")]
                 branch = Readings(moved.field[partner], moved.values[partner])
-                target, source = _match(fixed.field[waiting], branch.field, is_free[partner].tolist())
+                target, source = _match(
+                    fixed.field[waiting], branch.field, is_free[partner].tolist()
+                )
                 values[waiting[target]] = _move(branch, source, fixed.field[waiting[target]])
                 is_free[partner[source]] = False
     paired = np.flatnonzero(~np.isnan(values))

@@ -110,7 +110,9 @@ def _read_two_files(path: Path, xy_path: Path, options: ReadOptions) -> list[Swe
     with _blaming(path):
         if xx.number == xy.number and path.samefile(xy_path):
             raise InputError("--xy-file names the same file. Give the one with the Hall signal.")
-        return _sweeps(axes_xx, axes_xy, Signals(xx, xy), f"{path.name} and {xy_path.name}", options)
+        return _sweeps(
+            axes_xx, axes_xy, Signals(xx, xy), f"{path.name} and {xy_path.name}", options
+        )
 
 
 def _load(path: Path) -> Sheets:
@@ -133,7 +135,9 @@ def _swept_tables(sheets: Sheets, path: Path, options: ReadOptions) -> list[tupl
             found.append((read_axes(table, field, path.stem, options), field))
     if not found:
         refusals.sort(key=lambda refusal: isinstance(refusal, NoSweep))
-        raise refusals[0] if refusals else NoSweep("the workbook is empty: there is no field sweep.")
+        raise (
+            refusals[0] if refusals else NoSweep("the workbook is empty: there is no field sweep.")
+        )
     # Next to named columns, a bare table of numbers is a sheet of notes.
     return [(axes, field) for axes, field in found if field.meaning.role == "field"] or found
 
@@ -195,7 +199,7 @@ def _within_fields(sweep: Sweep, options: ReadOptions) -> Sweep:
         rho_xx=sweep.rho_xx[inside],
         rho_xy=sweep.rho_xy[inside],
         time=None if sweep.time is None else sweep.time[inside],
-        source=f"{sweep.source}; only |B| from {low:g} to {min(high, np.abs(sweep.field).max()):g} T",
+        source=f"{sweep.source}; only |B| from {low:g} to {high:g} T",
     )
 
 

@@ -46,7 +46,9 @@ def read_run(lines: Sequence[str], name: str, options: ReadOptions) -> list[Swee
     origin = [f"{name}: B, rho_xx and rho_xy of the run file"]
     if options.width_over_length:
         # It takes the place of the ratio that the run applied.
-        scale_xx *= options.width_over_length / (_positive(run.sample.get("width_over_length")) or 1)
+        scale_xx *= options.width_over_length / (
+            _positive(run.sample.get("width_over_length")) or 1
+        )
         origin.append(f"W/L {options.width_over_length:.6g}")
     if thickness:
         origin.append(f"thickness {thickness:g} m")
@@ -131,11 +133,17 @@ def _findings(run: _Run, number: float, options: ReadOptions) -> Iterator[Findin
         how = "The file stops without the run's end: it was cut off, or is still being written."
         if run.end:
             how = f"The run ended early ({run.end.get('state')}). {run.end.get('message', '')}"
-        effect = "This sweep is whole." if has_ended else "This sweep covers only part of its range."
-        yield Finding("incomplete_run", f"{how.strip()} {effect}", "good" if has_ended else "caution")
+        effect = (
+            "This sweep is whole." if has_ended else "This sweep covers only part of its range."
+        )
+        yield Finding(
+            "incomplete_run", f"{how.strip()} {effect}", "good" if has_ended else "caution"
+        )
     findings = {
         str(note.get("code")): Finding(
-            str(note.get("code")), str(note.get("message")), "caution" if note.get("caution") else "good"
+            str(note.get("code")),
+            str(note.get("message")),
+            "caution" if note.get("caution") else "good",
         )
         for note in notes
         if note.get("note") == "warning"

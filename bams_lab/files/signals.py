@@ -43,7 +43,7 @@ def choose_signals(table: Table, field: Column, options: ReadOptions) -> Signals
         if xx or xy:
             first, second = (xx or others)[0], (xy or others)[0]
             return Signals(first, second, _said(first, second, "no other column is left"))
-        if found := _by_shape(*others, field.values):
+        if found := _by_shape(others[0], others[1], field.values):
             return found
     unsettled = {"xx": xx or others, "xy": xy or others}
     raise ambiguous(
@@ -52,7 +52,9 @@ def choose_signals(table: Table, field: Column, options: ReadOptions) -> Signals
     )
 
 
-def choose_signal(table: Table, field: Column, component: Component, options: ReadOptions) -> Column:
+def choose_signal(
+    table: Table, field: Column, component: Component, options: ReadOptions
+) -> Column:
     """One component, where the other comes from another file."""
     found = _best_kind(_stated(table, component, options) or _unnamed(table, field), options)
     if len(found) == 1:

@@ -84,7 +84,7 @@ def _find_layouts(
 ) -> tuple[list[_Layout], Array]:
     """The layouts, and for every line the temperature last stated."""
     is_text = ~cells.is_data & ~cells.is_damaged
-    is_text[is_text] = [bool(lines[n].strip(' \t,;|"')) for n in np.flatnonzero(is_text)]
+    is_text[is_text] = [bool(lines[n].strip(' \t,;|"')) for n in np.flatnonzero(is_text).tolist()]
     rows = np.flatnonzero(cells.is_data)
     blocks = np.split(rows, np.flatnonzero(np.diff(np.cumsum(is_text)[rows])) + 1)
     headings_of = lru_cache(maxsize=256)(find_headings)

@@ -77,7 +77,8 @@ def _with_sample(column: Column, samples: dict[int, dict[str, str]]) -> Column:
     # The Resistivity option takes millimetres, and AC Transport centimetres.
     length_key, metres = ("length", 1e-3) if "length" in sample else ("lead separation", 1e-2)
     area, length = (Dialect(None).number(sample.get(k, "")) for k in ("cross section", length_key))
-    is_computed = column.meaning.kind in ("resistivity", "Hall coefficient")
+    unit = column.meaning.unit
+    is_computed = unit is not None and unit.quantity in ("resistivity", "Hall coefficient")
     if is_computed and area and length and 1e-12 < area / length < 1e12:
         return replace(
             column, area_over_length=area / length * metres, has_dummy_geometry=area == length == 1

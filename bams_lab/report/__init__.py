@@ -1,1 +1,1 @@
-"""The HTML report and its figures."""
+"""Results for people: in a terminal, a notebook, figures and the HTML report."""

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from bams_lab.analysis.result import Analysis
     from bams_lab.carriers.carrier import Carrier, Interval
+    from bams_lab.series.following import CarrierSeries
     from bams_lab.sweep import Sweep
 
 ELECTRON_COLOR = "#1f6fb4"
@@ -55,6 +56,16 @@ def carrier_table(carriers: Iterable[Carrier], bulk: bool) -> CarrierTable:
     )
 
 
+def power_law_table(followed: Iterable[CarrierSeries]) -> CarrierTable:
+    rows: list[tuple[str, ...]] = []
+    for series in followed:
+        if law := series.power_law:
+            exponent = f"{law.exponent:+.2f} ± {law.interval[1] - law.exponent:.2f}"
+            span = f"{format_temperature(law.low)} to {format_temperature(law.high)}"
+            rows.append((series.name, exponent.replace("-", "−"), span))
+    return CarrierTable(("Carrier", "Exponent of μ(T)", "Range"), rows)
+
+
 def density_unit(bulk: bool) -> tuple[str, float]:
     """The unit that papers use, and the factor from SI to it."""
     return ("cm⁻³", 1e-6) if bulk else ("cm⁻²", 1e-4)
@@ -93,7 +104,7 @@ def format_value(value: float | None, interval: Interval | None = None, scale: f
     if value == 0:
         return "0"
     exponent = 0 if 1e-2 <= value < 1e6 else _decade(float(f"{value:.2e}"))
-    power = f"×10{str(exponent).translate(_SUPERSCRIPT)}" if exponent else ""
+    power = f"×10{superscript(exponent)}" if exponent else ""
     value /= 10.0**exponent
     if interval is None or math.isnan(sum(interval)):
         return _significant(value, 3) + power
@@ -111,6 +122,10 @@ def format_value(value: float | None, interval: Interval | None = None, scale: f
     elif low < 1e-3 * value:
         limits = f"below {_significant(high, 2)}"
     return f"{_significant(value, 2)} ({limits}){power}"
+
+
+def superscript(number: int) -> str:
+    return str(number).translate(_SUPERSCRIPT)
 
 
 def printable(text: str) -> str:

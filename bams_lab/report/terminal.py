@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from rich import box
-from rich.console import Group, RenderableType
+from rich.console import Console, ConsoleOptions, Group, RenderableType, RenderResult
 from rich.table import Table
 from rich.text import Text
 
+from bams_lab.report.comparison import COMPARISON_KEY, comparison_table, method_warnings
+from bams_lab.report.spelling import in_ascii
 from bams_lab.report.table import (
     VERDICT_MEANING,
+    CarrierTable,
     averages_line,
     carrier_table,
+    power_law_table,
     printable,
     sweep_title,
 )
@@ -21,39 +25,81 @@ from bams_lab.report.table import (
 if TYPE_CHECKING:
     from bams_lab.analysis.result import Analysis
     from bams_lab.carriers.carrier import Carrier
+    from bams_lab.findings import Finding
 
 _VERDICT_STYLE = {"good": "green", "caution": "yellow", "invalid": "red"}
-_STATUS_STYLE = {"resolved": "", "uncertain": "yellow", "suspect": "dim"}
+_STATUS_STYLE = {"uncertain": "yellow", "suspect": "dim"}
+_WORD_COLUMNS = ("Carrier", "Status", "Method", "Verdict", "Range")
 
 
-def rich_carrier_table(carriers: Iterable[Carrier], bulk: bool) -> Table:
-    text = carrier_table(carriers, bulk)
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for heading in text.headings:
-        table.add_column(heading, justify="left" if heading in ("Carrier", "Status") else "right")
-    for row in text.rows:
-        table.add_row(*row, style=_STATUS_STYLE[row[-1]])
-    return table
+class _Table:
+    """Laid out only once the console is known, because spelling in ASCII changes the widths."""
+
+    def __init__(self, text: CarrierTable) -> None:
+        self._text = text
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
+        spell = in_ascii if options.ascii_only else str
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+        for heading in self._text.headings:
+            justify = "left" if heading in _WORD_COLUMNS else "right"
+            # An ellipsis in a narrow terminal would hide a number's power of ten.
+            table.add_column(Text(spell(heading)), justify=justify, overflow="fold")  # type: ignore[arg-type]
+        for row in self._text.rows:
+            table.add_row(*(Text(spell(cell)) for cell in row), style=_STATUS_STYLE.get(row[-1]))
+        yield table
 
 
-def describe_analysis(analysis: Analysis) -> RenderableType:
+def rich_carrier_table(carriers: Iterable[Carrier], bulk: bool) -> RenderableType:
+    return _Table(carrier_table(carriers, bulk))
+
+
+def describe_results(analyses: Sequence[Analysis]) -> Iterable[RenderableType]:
+    """Each sweep, then the power laws. What holds for many sweeps is said once."""
+    from bams_lab.files.export import by_sweep
+    from bams_lab.series.following import follow_carriers
+
+    sweeps = by_sweep(analyses)
+    source = ""
+    said: set[Finding] = set()
+    for analysis, *others in sweeps:
+        if analysis.sweep.source != source:
+            source = analysis.sweep.source
+            yield Text(printable(source) + "\n", "dim")
+        yield _describe(analysis, said)
+        said.update(analysis.warnings)
+        if others:
+            yield _Table(comparison_table([analysis, *others]))
+            yield Text(COMPARISON_KEY, "dim")
+            yield Group(_warning_list(method_warnings([analysis, *others])), "")
+    laws = power_law_table(follow_carriers([methods[0] for methods in sweeps]))
+    if laws.rows:
+        yield Group(_Table(laws), "")
+
+
+def _describe(analysis: Analysis, said: set[Finding]) -> RenderableType:
     """The verdict, the warnings, then the carriers."""
-    style = _VERDICT_STYLE[analysis.verdict]
-    parts: list[RenderableType] = [
-        Text.assemble(
-            (f"{sweep_title(analysis.sweep)}: ", "bold"),
-            (analysis.verdict, f"bold {style}"),
-            f" ({VERDICT_MEANING[analysis.verdict]}), "
-            f"{analysis.used.sum()} of {len(analysis.used)} points",
-        )
-    ]
-    if analysis.sweep.source:
-        parts.append(Text(printable(analysis.sweep.source), "dim"))
-    warnings = Table.grid(padding=(0, 1))
-    for warning in analysis.warnings:
-        code = (f"{warning.code}: ", _VERDICT_STYLE[warning.verdict])
-        warnings.add_row("-", Text.assemble(code, printable(warning.message)))
-    parts += [warnings, ""]
+    method = "" if analysis.method == "bams" else f", by {analysis.method}"
+    heading = Text.assemble(
+        (f"{sweep_title(analysis.sweep)}: ", "bold"),
+        (analysis.verdict, f"bold {_VERDICT_STYLE[analysis.verdict]}"),
+        f" ({VERDICT_MEANING[analysis.verdict]}), "
+        f"{analysis.used.sum()} of {len(analysis.used)} points{method}",
+    )
+    warnings = _warning_list(warning for warning in analysis.warnings if warning not in said)
+    if repeated := dict.fromkeys(w.code for w in analysis.warnings if w in said):
+        warnings.add_row("-", Text(printable(f"as above: {', '.join(repeated)}")))
+    parts: list[RenderableType] = [heading, warnings, ""]
     if analysis.carriers:
         parts.append(rich_carrier_table(analysis.carriers, analysis.sweep.bulk))
     return Group(*parts, Text(averages_line(analysis)), "")
+
+
+def _warning_list(findings: Iterable[Finding]) -> Table:
+    warnings = Table.grid(padding=(0, 1))
+    warnings.add_column()
+    warnings.add_column(overflow="fold")
+    for warning in findings:
+        code = (f"{printable(warning.code)}: ", _VERDICT_STYLE[warning.verdict])
+        warnings.add_row("-", Text.assemble(code, printable(warning.message)))
+    return warnings

@@ -1,0 +1,69 @@
+"""Which figures a set of results has, with their names and captions."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from matplotlib.figure import Figure
+
+from bams_lab.analysis.result import Analysis
+from bams_lab.report.figures.curves import fit_figure
+from bams_lab.report.figures.spectra import alpha_figure, methods_figure, spectrum_figure
+from bams_lab.report.figures.style import paper_style, render
+from bams_lab.report.figures.temperature import carriers_figure, map_figure
+from bams_lab.series.following import follow_carriers
+from bams_lab.series.spectrum_map import spectrum_map
+
+_CAPTIONS = {
+    "fit": "The data, the fit and the residuals. The grey band is twice the noise. Left-out "
+    "points that lie far off are drawn near the edge.",
+    "spectrum": "The mobility spectrum, with its 95 % band where the method gives one. A peak's "
+    "area is its conductivity. Above it is each carrier with its interval: filled if resolved, "
+    "open if uncertain, a cross if suspect. In the grey range μB stays below 1, so the field "
+    "cannot tell mobilities well apart.",
+    "alpha": "The weight of each α in the averaged spectrum.",
+    "methods": "The spectrum by each method, scaled to its highest peak. The rows give the "
+    "colours, and each method's carriers.",
+    "temperature": "Mobility and density with their 95 % intervals. Open symbols are uncertain, "
+    "and dashed lines are power laws. Suspect carriers and invalid sweeps are left out.",
+    "spectrum-map": "The spectrum at each temperature. Where a row is hatched, the method does "
+    "not apply and the peaks need not be carriers.",
+}
+
+
+@dataclass(frozen=True)
+class Plate:
+    """A figure that is yet to be drawn."""
+
+    name: str
+    draw: Callable[[], Figure]
+
+    @property
+    def caption(self) -> str:
+        return _CAPTIONS[self.name]
+
+    def render(self, *kinds: str) -> list[bytes]:
+        with paper_style():
+            figure = self.draw()
+            return [render(figure, kind) for kind in kinds]
+
+
+def sweep_plates(methods: Sequence[Analysis]) -> Iterator[Plate]:
+    """`methods` are analyses of one sweep, the main one first."""
+    analysis, spectrum = methods[0], methods[0].spectrum
+    yield Plate("fit", partial(fit_figure, analysis))
+    if spectrum is not None:
+        yield Plate("spectrum", partial(spectrum_figure, analysis, spectrum))
+        alphas, probability = spectrum.alphas, spectrum.alpha_probability
+        if alphas is not None and probability is not None and len(alphas) > 1:
+            yield Plate("alpha", partial(alpha_figure, alphas, probability))
+    if sum(other.spectrum is not None for other in methods) > 1:
+        yield Plate("methods", partial(methods_figure, methods))
+
+
+def series_plates(analyses: Sequence[Analysis]) -> Iterator[Plate]:
+    if followed := follow_carriers(analyses):
+        bulk = next(analysis.sweep.bulk for analysis in analyses if analysis.sweep.temperature)
+        yield Plate("temperature", partial(carriers_figure, followed, bulk))
+    if spectra := spectrum_map(analyses):
+        yield Plate("spectrum-map", partial(map_figure, spectra))

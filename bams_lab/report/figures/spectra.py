@@ -1,0 +1,144 @@
+"""The mobility spectrum, P(α), and the spectra of several methods together."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, FigureBase
+
+from bams_lab.analysis.result import Analysis
+from bams_lab.carriers.carrier import Carrier
+from bams_lab.physics import CM2_PER_M2, Array
+from bams_lab.report.figures.style import (
+    COLORS,
+    COLUMN_WIDTH,
+    GREY,
+    MOBILITY_LABEL,
+    PAGE_WIDTH,
+    SHADE,
+    label_decades,
+    new_figure,
+    prefixed,
+)
+from bams_lab.series.spectrum_map import mobility_range
+from bams_lab.spectrum.result import Spectrum
+
+SIDES = ((-1, "electron"), (1, "hole"))
+
+
+def spectrum_figure(analysis: Analysis, spectrum: Spectrum) -> Figure:
+    figure = new_figure(PAGE_WIDTH, 2.5)
+    draw_spectrum(figure, analysis, spectrum)
+    return figure
+
+
+def draw_spectrum(figure: FigureBase, analysis: Analysis, spectrum: Spectrum) -> None:
+    height = spectrum.per_decade()
+    scale, unit = prefixed(float(height.max()), "S/m" if analysis.sweep.bulk else "S")
+    band = [spectrum.per_decade(limit) * scale for limit in spectrum.band or ()]
+    # A band that is far taller than its peak would flatten everything else.
+    top = scale * height.max()
+    top = 1.2 * min(max(top, band[1].max()) if band else top, 1.8 * top)
+    pair = mobility_axes(figure, mobility_range([spectrum]))
+    for axes, (sign, kind) in zip(pair, SIDES, strict=True):
+        side = sign * spectrum.mobility > 0
+        mobility = sign * spectrum.mobility[side] * CM2_PER_M2
+        if band:
+            axes.fill_between(
+                mobility, band[0][side], band[1][side], color=COLORS[kind], alpha=0.22, lw=0
+            )
+        axes.plot(mobility, height[side] * scale, c=COLORS[kind])
+        _shade_unresolved(axes, spectrum)
+        for carrier in analysis.carriers:
+            if carrier.type == kind:
+                _mark(axes, carrier, 0.93 * top, COLORS[kind])
+    pair[0].set(ylim=(0, top), ylabel=f"σ per decade of |μ| ({unit})")
+
+
+def alpha_figure(alphas: Array, probability: Array) -> Figure:
+    figure = new_figure(COLUMN_WIDTH, 2.1)
+    axes = figure.subplots()
+    axes.plot(alphas, probability, "o-", c="black", ms=2.5, lw=0.8, clip_on=False)
+    axes.set(xscale="log", xlabel="α", ylabel="P(α), share in the average", ylim=(0, None))
+    label_decades(axes.xaxis)
+    return figure
+
+
+def methods_figure(analyses: Sequence[Analysis]) -> Figure:
+    """Overlaid, and below that in a row each. Every spectrum is scaled to its own highest peak."""
+    spectra = [(analysis, analysis.spectrum) for analysis in analyses if analysis.spectrum]
+    rows_height = 0.21 * len(spectra) + 0.3
+    figure = new_figure(PAGE_WIDTH, 2.6 + rows_height)
+    grid = figure.subplots(2, 2, sharex="col", sharey="row", height_ratios=(2, rows_height))
+    low, high = mobility_range([spectra[0][1]])
+    seen = [abs(c.mobility) for a, _ in spectra for c in a.carriers if c.conductivity_share > 0.01]
+    limits = (
+        min([low, *(max(mu / 2, low / 10) for mu in seen)]),
+        max([high, *(2 * mu for mu in seen)]),
+    )
+    for (overlay, rows), (sign, kind) in zip(grid.T, SIDES, strict=True):
+        _mobility_axis(rows, sign, limits)
+        overlay.set_title(f"{kind}s")
+        for index, (analysis, spectrum) in enumerate(spectra):
+            side, height = sign * spectrum.mobility > 0, spectrum.per_decade()
+            mobility = sign * spectrum.mobility[side] * CM2_PER_M2
+            inside = (np.abs(spectrum.mobility) >= limits[0]) & (
+                np.abs(spectrum.mobility) <= limits[1]
+            )
+            height = height[side] / (height[inside].max(initial=0) or 1)
+            color = f"C{index - 1}" if index else "black"
+            overlay.plot(
+                mobility, height, c=color, lw=0.8 if index else 1.4, zorder=2 if index else 3
+            )
+            rows.fill_between(
+                mobility,
+                index + 0.4,
+                index + 0.4 - 0.8 * height.clip(0, 1),
+                color=color,
+                alpha=0.45,
+                lw=0,
+            )
+            rows.axhline(index + 0.4, c=color, lw=0.4)
+            for carrier in analysis.carriers:
+                if carrier.type == kind:
+                    _mark(rows, carrier, index, color)
+        for axes in (overlay, rows):
+            _shade_unresolved(axes, spectra[0][1])
+    grid[0, 0].set(ylim=(0, 1.05), ylabel="σ per decade, scaled")
+    grid[1, 0].set_yticks(range(len(spectra)), [analysis.method for analysis, _ in spectra])
+    grid[1, 0].set_ylim(len(spectra) - 0.4, -0.7)
+    for rows in grid[1]:
+        rows.tick_params(axis="y", length=0)
+    return figure
+
+
+def mobility_axes(figure: FigureBase, limits: tuple[float, float]) -> list[Axes]:
+    """Electrons on the left and holes on the right, with zero mobility between them."""
+    pair = list(figure.subplots(1, 2, sharey=True))
+    for axes, (sign, kind) in zip(pair, SIDES, strict=True):
+        _mobility_axis(axes, sign, limits)
+        axes.set_title(f"{kind}s")
+    return pair
+
+
+def _mobility_axis(axes: Axes, sign: int, limits: tuple[float, float]) -> None:
+    low, high = (limit * CM2_PER_M2 for limit in limits)
+    axes.set(xscale="log", xlim=(low, high)[::sign], xlabel=MOBILITY_LABEL)
+    label_decades(axes.xaxis)
+
+
+def _shade_unresolved(axes: Axes, spectrum: Spectrum) -> None:
+    axes.axvspan(min(axes.get_xlim()), CM2_PER_M2 / spectrum.max_field, color=SHADE, lw=0, zorder=0)
+
+
+def _mark(axes: Axes, carrier: Carrier, height: float, color: str) -> None:
+    mobility = abs(carrier.mobility) * CM2_PER_M2
+    if carrier.status == "suspect":
+        axes.plot(mobility, height, "x", c=GREY, mew=0.8)
+        return
+    if carrier.mobility_interval:
+        low, high = sorted(axes.get_xlim())
+        ends = np.clip(np.array(carrier.mobility_interval) * CM2_PER_M2, low, high)
+        axes.plot(ends, [height, height], c=color, lw=0.8)
+    face = color if carrier.status == "resolved" else "white"
+    axes.plot(mobility, height, "o", c=color, mfc=face, mew=0.8)

@@ -1,0 +1,35 @@
+"""The templates. Everything put into them is escaped, so text from a file stays text."""
+
+from functools import cache
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from bams_lab.report import table
+from bams_lab.report.comparison import COMPARISON_KEY, comparison_table, method_warnings
+
+
+def fill(template: str, **values: object) -> str:
+    return _environment().get_template(template).render(values)
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("bams_lab.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: table.printable(value) if type(value) is str else value,
+    )
+    environment.globals.update(
+        averages_line=table.averages_line,
+        carrier_table=table.carrier_table,
+        comparison_table=comparison_table,
+        method_warnings=method_warnings,
+        sweep_title=table.sweep_title,
+        COMPARISON_KEY=COMPARISON_KEY,
+        VERDICT_COLOR=table.VERDICT_COLOR,
+        VERDICT_MEANING=table.VERDICT_MEANING,
+    )
+    return environment

@@ -1,0 +1,113 @@
+"""The report as one web page, and its figures as files."""
+
+import base64
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from bams_lab.analysis.result import Analysis
+from bams_lab.files.export import by_sweep, writing
+from bams_lab.findings import Finding
+from bams_lab.report import provenance
+from bams_lab.report.figures.catalogue import Plate, series_plates, sweep_plates
+from bams_lab.report.markup import fill
+from bams_lab.report.table import format_temperature, power_law_table, sweep_title
+from bams_lab.series.following import follow_carriers
+
+_FORMATS = ("svg", "pdf")
+
+
+@dataclass(frozen=True)
+class _Picture:
+    name: str
+    caption: str
+    address: str
+
+
+@dataclass(frozen=True)
+class _Section:
+    title: str
+    methods: list[Analysis]
+    warnings: list[Finding]
+    """Those that not every sweep has."""
+    pictures: list[_Picture]
+    command: str
+
+
+def write_report(
+    analyses: Sequence[Analysis],
+    path: Path,
+    *,
+    files: Sequence[Path] = (),
+    options: Mapping[str, Any] | None = None,
+    problems: Sequence[str] = (),
+) -> None:
+    """`options` are those that `files` were read with, and `problems` what could not be analysed.
+
+    Further analyses of one and the same sweep are shown as a comparison of methods.
+    """
+    sweeps = by_sweep(analyses)
+    main = [methods[0] for methods in sweeps]
+    shared = [w for w in main[0].warnings if len(main) > 1 and all(w in a.warnings for a in main)]
+    commands = provenance.commands(files, options or {}, sweeps)
+    sections = [
+        _Section(
+            _title(methods[0], files),
+            methods,
+            [warning for warning in methods[0].warnings if warning not in shared],
+            _pictures(sweep_plates(methods)),
+            command,
+        )
+        for methods, command in zip(sweeps, commands, strict=True)
+    ]
+    page = fill(
+        "report.html",
+        name=files[0].name if len(files) == 1 else f"{len(files)} files" if files else "",
+        sections=sections,
+        shared_warnings=shared,
+        problems=problems,
+        series_pictures=_pictures(series_plates(main)),
+        power_laws=power_law_table(follow_carriers(main)),
+        commands=list(dict.fromkeys(commands)) if files else [],
+        checksums=provenance.checksums(files, options or {}),
+        sources=list(dict.fromkeys(filter(None, (analysis.sweep.source for analysis in main)))),
+        versions=provenance.versions(),
+        written=datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %z"),
+    )
+    with writing(path):
+        path.write_text(page, encoding="utf-8", errors="replace")
+
+
+def save_figures(analyses: Sequence[Analysis], folder: Path) -> list[Path]:
+    """Every figure of the report, as SVG and as PDF."""
+    sweeps = by_sweep(analyses)
+    plates = {plate.name: plate for plate in series_plates([methods[0] for methods in sweeps])}
+    for number, methods in enumerate(sweeps, 1):
+        kelvin = methods[0].sweep.temperature
+        at = "" if kelvin is None else f"-{format_temperature(kelvin).replace(' ', '')}"
+        tag = f"-{number:0{len(str(len(sweeps)))}}{at}" if len(sweeps) > 1 else ""
+        plates |= {plate.name + tag: plate for plate in sweep_plates(methods)}
+    written = []
+    for name, plate in plates.items():
+        for kind, content in zip(_FORMATS, plate.render(*_FORMATS), strict=True):
+            with writing(folder / f"{name}.{kind}") as path:
+                path.write_bytes(content)
+            written.append(path)
+    return written
+
+
+def _title(analysis: Analysis, files: Sequence[Path]) -> str:
+    if len(files) < 2:
+        return sweep_title(analysis.sweep)
+    names = [file.name for file in files if analysis.sweep.source.startswith(file.name)]
+    at = [] if analysis.sweep.temperature is None and names else [sweep_title(analysis.sweep)]
+    return ", ".join([*sorted(names, key=len)[-1:], *at])
+
+
+def _pictures(plates: Iterable[Plate]) -> list[_Picture]:
+    return [
+        _Picture(plate.name, plate.caption, base64.b64encode(plate.render("svg")[0]).decode())
+        for plate in plates
+    ]
