@@ -8,7 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from bams_lab.errors import InputError
-from bams_simulators import HallBar, Sample, ScaledClock, SimulatedRig, VanDerPauw, with_fault
+from bams_simulators import (
+    MODELS,
+    HallBar,
+    Sample,
+    ScaledClock,
+    SimulatedRig,
+    VanDerPauw,
+    with_fault,
+)
 
 Tables = Mapping[str, Mapping[str, Any]]
 
@@ -18,13 +26,15 @@ CLOCK_SPEED = 1200.0
 _MAX_FIELD = 9.0
 _RATE_LIMITS = ((6.0, 1.2), (_MAX_FIELD, 0.9))  # T, T/min
 _METERS = {"lock-in": "sr830", "voltmeter": "keithley2182a", "van-der-pauw": "keithley2182a"}
+_LOCK_INS = set(MODELS["meter"]) & set(MODELS["source"])  # Only they are both.
+_DIRECT_SOURCES = ("keithley2400",)
 
 
 @contextmanager
 def simulated_lab(
     path: Path,
     *,
-    wiring: str = "lock-in",
+    wiring: str | None = None,
     duration: float = 17.0,
     temperatures: Sequence[float] = (),
     faults: Sequence[str] = (),
@@ -37,11 +47,13 @@ def simulated_lab(
     `changes` are merged into the lab file's tables, where None removes a key. `rig_options` are
     those of SimulatedRig.
     """
+    wiring = _checked_wiring(wiring, rig_options.get("meter"), rig_options.get("source"))
     sample = sample or Sample()
     if wiring == "van-der-pauw" and isinstance(sample.geometry, HallBar):
         sample = replace(sample, geometry=VanDerPauw())
     sweep_time = duration * CLOCK_SPEED / (len(temperatures) or 1)
-    options = {"meter": _METERS[wiring], "clock": ScaledClock(CLOCK_SPEED)} | rig_options
+    meter = rig_options["source"] if rig_options.get("source") in _LOCK_INS else _METERS[wiring]
+    options = {"meter": meter, "clock": ScaledClock(CLOCK_SPEED)} | rig_options
     if temperatures:
         on_ppms = options.get("magnet") == "ppms"
         options.setdefault("thermostat", "ppms" if on_ppms else "lakeshore33x")
@@ -59,6 +71,20 @@ def simulated_lab(
             tables.setdefault(name, {}).update(table)
         _write_whole(path, _as_toml(tables))
         yield rig
+
+
+def _checked_wiring(wiring: str | None, meter: str | None, source: str | None) -> str:
+    """Unless it is given, the wiring follows from the meter or the source."""
+    direct = source in _DIRECT_SOURCES or (meter in MODELS["meter"] and meter not in _LOCK_INS)
+    wiring = wiring or ("voltmeter" if direct else "lock-in")
+    if wiring not in _METERS:
+        raise InputError(f"There is no wiring {wiring!r}. Choose from {', '.join(_METERS)}.")
+    if direct if wiring == "lock-in" else _LOCK_INS & {meter, source}:
+        raise InputError(
+            f"The {wiring} wiring cannot use {' with '.join(filter(None, (meter, source)))}: "
+            "lock-ins need alternating current, and voltmeters direct current."
+        )
+    return wiring
 
 
 def _tables(
@@ -120,7 +146,10 @@ def _value(value: object) -> str:
 
 def _write_whole(path: Path, text: str) -> None:
     """Whoever waits for the file to appear must not find half of it."""
-    path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.part")
-    draft.write_text(text, encoding="utf-8")
-    draft.replace(path)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft.write_text(text, encoding="utf-8")
+        draft.replace(path)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from None

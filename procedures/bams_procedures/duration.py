@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from bams_procedures.lab.schema import Lab
-from bams_procedures.magnet import plan_ramp
+from bams_procedures.magnet.limits import plan_ramp
 from bams_procedures.readout import readout_for
 
 _STEP_OVERHEAD = 0.1
@@ -17,7 +17,7 @@ def estimate_duration(lab: Lab, field: float = 0.0, temperature: float | None = 
     plan, magnet = lab.sweep, lab.magnet
     seconds = (magnet.switch_heating or 0.0) + ramp_time(lab, field, plan.start)
     seconds += time_from(lab, 1, temperature)
-    return seconds / (lab.simulation.clock_speed if lab.simulation else 1.0)
+    return seconds / lab.clock_speed
 
 
 def time_from(lab: Lab, sweep: int, temperature: float | None) -> float:

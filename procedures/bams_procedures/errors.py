@@ -9,5 +9,12 @@ class RunError(RuntimeError):
     """A run cannot go on. The message names the cause and the remedy."""
 
 
+class Quench(RunError):
+    def __init__(self) -> None:
+        super().__init__(
+            "The magnet has quenched. Check the cryostat, then reset the supply by hand."
+        )
+
+
 class Aborted(Exception):
     """The user asked the run to stop."""

@@ -7,7 +7,7 @@ from bams_drivers import Driver, InstrumentError, LockIn, Magnet, Source, Thermo
 from bams_procedures.duration import estimate_duration
 from bams_procedures.errors import RunError
 from bams_procedures.lab.schema import Lab
-from bams_procedures.magnet import SafeMagnet, describe
+from bams_procedures.magnet.safety import SafeMagnet, describe
 from bams_procedures.pace import Pace, WallClock
 from bams_procedures.rig import Rig
 

@@ -5,7 +5,7 @@ import tempfile
 import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -96,11 +96,14 @@ class Logbook:
 
     def warn(self, code: str, message: str, *, caution: bool = True) -> None:
         """Warn about the present sweep, once for each code."""
-        sweep, given = self.state.sweep, self.state.warnings
-        if not any((warning.code, warning.sweep) == (code, sweep) for warning in given):
-            log.warning("%s", message)
-            self.note("warning", sweep=sweep, code=code, message=message, caution=caution)
-            self.update(warnings=(*given, RunWarning(code, message, caution, sweep)))
+        self.give(RunWarning(code, message, caution, self.state.sweep))
+
+    def give(self, warning: RunWarning) -> None:
+        given = self.state.warnings
+        if not any((old.code, old.sweep) == (warning.code, warning.sweep) for old in given):
+            log.warning("%s", warning.message)
+            self.note("warning", **asdict(warning))
+            self.update(warnings=(*given, warning))
 
     def keep(self, point: Point, current: float, raw: Sequence[float]) -> None:
         assert self._writer is not None

@@ -7,7 +7,9 @@ from typing import Protocol
 
 from bams_procedures.errors import Aborted
 
-_ABORT_WITHIN = 0.1
+_ABORT_WITHIN = 0.1  # real seconds
+_POLL_INTERVAL = 0.5
+_LEAST_REAL_POLL_INTERVAL = 0.02
 
 
 class Clock(Protocol):
@@ -37,6 +39,13 @@ class WallClock:
 class Pace:
     clock: Clock
     should_stop: Callable[[], bool]
+    hurry: float = 1.0
+    """The lab file's simulation.clock_speed."""
+
+    @property
+    def poll_interval(self) -> float:
+        """The time between looks at an instrument that is being waited for."""
+        return max(_POLL_INTERVAL, _LEAST_REAL_POLL_INTERVAL * self.hurry)
 
     def now(self) -> float:
         return self.clock.now()

@@ -3,7 +3,7 @@
 from collections import deque
 from dataclasses import dataclass
 
-from bams_procedures.magnet import SafeMagnet
+from bams_procedures.magnet.safety import SafeMagnet
 from bams_procedures.pace import Clock
 from bams_procedures.readout.base import Reading, Readout
 from bams_procedures.rig import Rig
@@ -40,10 +40,13 @@ class Pairing:
     def take(self) -> Paired:
         recoveries, began = self._rig.recoveries, self._clock.now()
         before = self._magnet.field()
+        opened = self._clock.now()
         reading = self._readout.read()
+        time = (opened + self._clock.now()) / 2
         after = self._magnet.field()
         ended = self._clock.now()
-        time, field = (began + ended) / 2, (before + after) / 2
+        # Each field counts for the moment of its reply, as the meters' readings do.
+        field = before + (after - before) * (time - opened) / (ended - opened or 1.0)
         if self._magnet.rate:
             if self._rig.recoveries != recoveries or not self._was_prompt(ended - began):
                 return Paired(time, field, reading, prompt=False)

@@ -12,12 +12,12 @@ from pymeasure.experiment import Parameter, Procedure
 
 from bams_drivers import InstrumentError, Magnet, Source, Switch
 from bams_procedures.advisor import Advisor
-from bams_procedures.errors import Aborted, LabError, RunError
+from bams_procedures.errors import Aborted, LabError, Quench, RunError
 from bams_procedures.lab.loading import load_lab
 from bams_procedures.lab.schema import Lab
 from bams_procedures.lock import reserved
 from bams_procedures.logbook import Logbook
-from bams_procedures.magnet import SafeMagnet
+from bams_procedures.magnet.safety import SafeMagnet
 from bams_procedures.pace import Clock, Pace, WallClock
 from bams_procedures.readout import readout_for
 from bams_procedures.resuming import lab_for_resuming
@@ -153,8 +153,8 @@ class FieldSweep(Procedure):  # type: ignore[misc]
         lab = self.lab = self.lab or load_lab(str(self.lab_file))
         logbook = self._logbook
         logbook.update(activity="Connecting", sweeps=lab.sweep.count)
-        clock = self._clock or WallClock(lab.simulation.clock_speed if lab.simulation else 1.0)
-        pace = self._pace = Pace(clock, self._stop_asked)
+        clock = self._clock or WallClock(lab.clock_speed)
+        pace = self._pace = Pace(clock, self._stop_asked, lab.clock_speed)
         rig = self._rig = Rig(lab)
         self._resources.callback(rig.close)
         rig.connect("magnet")
@@ -176,7 +176,7 @@ class FieldSweep(Procedure):  # type: ignore[misc]
             self._rig,
             self._magnet,
             self._logbook,
-            self._pace.clock,
+            self._pace,
             self.advisor,
             self._earlier,
             progressed=lambda percent: self.emit("progress", percent),
@@ -208,6 +208,10 @@ class FieldSweep(Procedure):  # type: ignore[misc]
 
     def _judge(self, unsafe: tuple[str, ...]) -> Outcome:
         trouble = self._trouble
+        if self._magnet is not None and self._magnet.quenched and not isinstance(trouble, Quench):
+            # It came to light only while the rig was being made safe, and matters most.
+            also = "" if trouble is None or isinstance(trouble, Aborted) else f" {trouble}"
+            trouble = RunError(f"{Quench()}{also}")
         if trouble is None:
             outcome = Outcome("complete", "The run is complete.", 1 if unsafe else 0)
         elif isinstance(trouble, Aborted):

@@ -4,11 +4,12 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 
 from bams_procedures.advisor import Advisor, CheckedAdvice
+from bams_procedures.cautions import cautions
 from bams_procedures.duration import ramp_time, sweep_time, time_from
 from bams_procedures.lab.schema import Lab
 from bams_procedures.logbook import Logbook
-from bams_procedures.magnet import SafeMagnet
-from bams_procedures.pace import Clock
+from bams_procedures.magnet.safety import SafeMagnet
+from bams_procedures.pace import Pace
 from bams_procedures.readout import readout_for
 from bams_procedures.rig import Rig
 from bams_procedures.run_file.record import Record
@@ -27,17 +28,17 @@ class Series:
         rig: Rig,
         magnet: SafeMagnet,
         logbook: Logbook,
-        clock: Clock,
+        pace: Pace,
         advisor: Advisor | None,
         earlier: Record | None,
         progressed: Callable[[float], None],
     ) -> None:
         self._lab, self._rig, self._magnet = lab, rig, magnet
-        self._logbook, self._clock = logbook, clock
+        self._logbook, self._clock = logbook, pace.clock
         self._earlier = earlier
         self._progressed = progressed
         self._readout = readout_for(lab)(lab, rig, logbook, magnet.watch)
-        self._temperature = Temperature(lab, rig, logbook, clock)
+        self._temperature = Temperature(lab, rig, logbook, pace)
         advice = CheckedAdvice(
             advisor, lab.sweep, lambda text: logbook.warn("advisor_failed", text, caution=False)
         )
@@ -49,11 +50,13 @@ class Series:
             self._temperature,
             advice,
             logbook,
-            clock,
-            time_origin=clock.now() - _elapsed(earlier),
+            pace.clock,
+            time_origin=pace.now() - _elapsed(earlier),
             advanced=self._advanced,
         )
         self._recoveries = rig.recoveries
+        self._sweep_time = self._afterwards = 0.0
+        self._first_seen: tuple[float, float] | None = None
 
     def run(self) -> None:
         plan, logbook = self._lab.sweep, self._logbook
@@ -61,6 +64,8 @@ class Series:
         numbers = range(max(ended, default=0) + 1, plan.count + 1)
         logbook.update(sweep=min(numbers.start, plan.count))
         self._expect(time_from(self._lab, numbers.start, self._temperature.read()))
+        for caution in cautions(self._lab):
+            logbook.give(caution)
         if numbers:
             self._readout.check_contacts()
         logbook.update(activity="Preparing the magnet")
@@ -73,9 +78,13 @@ class Series:
 
     def _sweep(self, number: int) -> None:
         lab, magnet = self._lab, self._magnet
-        self._logbook.update(sweep=number, progress=(number - 1) / lab.sweep.count)
         field = magnet.status().field
         course = self._course(number, field)
+        self._logbook.update(
+            sweep=number,
+            progress=(number - 1) / lab.sweep.count,
+            remaining=(course.field, *course.leg_ends(lab.sweep.legs)[course.leg - 1 :]),
+        )
         approach = ramp_time(lab, field, course.field)
         self._expect(approach + time_from(lab, number, self._temperature.read()))
         magnet.start_ramp(course.field)
@@ -84,12 +93,14 @@ class Series:
             self._temperature.stabilise(lab.sweep.temperatures[number - 1], magnet.watch)
             # A contact that was sound can freeze out.
             self._readout.check_contacts()
+        elif course.earlier:
+            self._temperature.expect(course.earlier[0].temperature)
         self._logbook.update(activity=f"Ramping to {course.field:.4g} T")
         magnet.finish_ramp()
 
         self._sweep_time = sweep_time(lab)
         self._afterwards = time_from(lab, number + 1, self._temperature.read())
-        self._first_seen: tuple[float, float] | None = None
+        self._first_seen = None
         self._sweeper.sweep(course)
 
     def _course(self, number: int, field: float) -> Course:

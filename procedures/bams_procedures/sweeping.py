@@ -9,7 +9,7 @@ from bams_procedures.duration import rest_time
 from bams_procedures.errors import RunError
 from bams_procedures.lab.schema import Lab
 from bams_procedures.logbook import Logbook
-from bams_procedures.magnet import SafeMagnet
+from bams_procedures.magnet.safety import SafeMagnet
 from bams_procedures.pace import Clock
 from bams_procedures.pairing import Paired, Pairing
 from bams_procedures.readout.base import COMPLIANCE, NONPOSITIVE, OVERLOAD, UNLOCKED, Readout
@@ -40,6 +40,9 @@ class Course:
     @property
     def leg(self) -> int:
         return self.earlier[-1].leg if self.earlier else 1
+
+    def leg_ends(self, legs: int) -> tuple[float, ...]:
+        return (self.stop, self.start)[:legs]
 
     @property
     def field(self) -> float:
@@ -77,12 +80,13 @@ class Sweeper:
         self._ended = False
         self.readout.start()
         field, taken = course.field, sum(point.leg == course.leg for point in course.earlier)
-        ends = (course.stop, course.start)[: self._plan.legs]
+        ends = course.leg_ends(self._plan.legs)
         self._leg_end = ends[course.leg - 1]
         if not course.earlier:
             self._measure_at_rest()
         for self._leg, self._leg_end in list(enumerate(ends, 1))[course.leg - 1 :]:
-            self.logbook.update(activity=f"Sweeping to {self._leg_end:g} T")
+            activity = f"Sweeping to {self._leg_end:g} T"
+            self.logbook.update(activity=activity, remaining=ends[self._leg - 1 :])
             if self._plan.mode == "continuous":
                 self._glide()
             else:
@@ -90,6 +94,7 @@ class Sweeper:
             if self._ended:
                 break
             field, taken = self._leg_end, 0
+        self.logbook.update(remaining=())
         self.readout.stop()
 
     def _glide(self) -> None:

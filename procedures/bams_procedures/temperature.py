@@ -7,22 +7,21 @@ from bams_drivers import Thermostat
 from bams_procedures.errors import RunError
 from bams_procedures.lab.schema import Lab
 from bams_procedures.logbook import Logbook
-from bams_procedures.pace import Clock
+from bams_procedures.pace import Pace
 from bams_procedures.rig import Rig
 
-_POLL_INTERVAL = 1.0
 _DRIFT_IN_TOLERANCES = 3
 
 
 class Temperature:
     """Without a thermostat, it stands for the temperature that the lab file states, if any."""
 
-    def __init__(self, lab: Lab, rig: Rig, logbook: Logbook, clock: Clock) -> None:
+    def __init__(self, lab: Lab, rig: Rig, logbook: Logbook, pace: Pace) -> None:
         self._stated = lab.sample.temperature
         self._table = lab.thermostat
         self._rig = rig
         self._logbook = logbook
-        self._clock = clock
+        self._pace = pace
         self._expected: float | None = None
         logbook.update(temperature=self._stated)
 
@@ -33,17 +32,21 @@ class Temperature:
         self._logbook.update(temperature=kelvin)
         return kelvin
 
+    def expect(self, kelvin: float) -> None:
+        """Measure drift from here, rather than from the sweep's first reading."""
+        self._expected = kelvin
+
     def stabilise(self, target: float, wait: Callable[[float], None]) -> None:
         """Set `target`, and return once the temperature has stayed near it for long enough."""
         table = self._table
         assert table is not None
         self._logbook.update(activity=f"Waiting for {target:g} K")
         self._rig.get("thermostat", Thermostat).set_temperature(target)
-        self._expected = target
-        started = self._clock.now()
+        self.expect(target)
+        started = self._pace.now()
         near_since = None
         while True:
-            kelvin, now = self.read(), self._clock.now()
+            kelvin, now = self.read(), self._pace.now()
             if abs(kelvin - target) > table.tolerance:
                 near_since = None
             elif near_since is None:
@@ -56,7 +59,7 @@ class Temperature:
                     f"{table.tolerance:g} K of {target:g} K in {table.max_wait:g} s "
                     "(thermostat.max_wait). Check the heater range and the cooling."
                 )
-            wait(_POLL_INTERVAL)
+            wait(self._pace.poll_interval)
 
     def read_during_sweep(self) -> float:
         kelvin = self.read()

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from bams_procedures.lab.schema import Lab
-from bams_procedures.magnet import limit_mistakes
+from bams_procedures.magnet.limits import limit_mistakes
 
 Mistake = tuple[str, str]
 """A key, and what is wrong with it."""

@@ -3,6 +3,7 @@
 import codecs
 import difflib
 import json
+import math
 import os
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
@@ -12,11 +13,11 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from bams_drivers import BadOption, check_options
+from bams_drivers import BadOption, LockIn, check_options
 from bams_procedures.errors import LabError
 from bams_procedures.lab.agreement import Mistake, disagreements
 from bams_procedures.lab.models import driver_for
-from bams_procedures.lab.schema import LAB_FORMAT, Lab
+from bams_procedures.lab.schema import LAB_FORMAT, Lab, ReadingTable
 
 _PLAIN_WORDS = {
     "model_type": "it must be a table",
@@ -88,7 +89,7 @@ def _checked(tables: Mapping[str, Any], source: str, lab_file: str) -> Lab:
 
 
 def _refusal(source: str, mistakes: Iterable[Mistake]) -> LabError:
-    lines = [f"{key}: {problem.rstrip('.')}." for key, problem in mistakes]
+    lines = [f"{key}: {problem.rstrip('.')}." for key, problem in dict.fromkeys(mistakes)]
     if len(lines) == 1:
         return LabError(f"{source}: {lines[0]}")
     return LabError("\n  ".join([f"{source} has {len(lines)} mistakes:", *lines]))
@@ -97,11 +98,28 @@ def _refusal(source: str, mistakes: Iterable[Mistake]) -> LabError:
 def _driver_mistakes(lab: Lab) -> Iterator[Mistake]:
     for name, table in lab.instruments.items():
         try:
-            check_options(*driver_for(lab, name))
+            driver, options = driver_for(lab, name)
+            check_options(driver, options)
         except BadOption as mistake:
             known = type(table).model_fields
             hint = _suggestion(mistake.key, known) if mistake.key in table.options else ""
             yield f"{name}.{mistake.key}", f"unknown key{hint}" if hint else str(mistake)
+        else:
+            if issubclass(driver, LockIn):
+                yield from _lock_in_mistakes(lab.reading, table.model, driver)
+
+
+def _lock_in_mistakes(reading: ReadingTable, model: str, driver: type[LockIn]) -> Iterator[Mistake]:
+    wanted, listed = reading.time_constant, driver.time_constants
+    if not any(math.isclose(wanted, seconds, rel_tol=1e-6) for seconds in listed):
+        nearest = sorted(sorted(listed, key=lambda seconds: abs(math.log(seconds / wanted)))[:2])
+        choices = " or ".join(f'"{seconds:g} s"' for seconds in nearest)
+        yield "reading.time_constant", f"{model} does not have {wanted:g} s; try {choices}"
+    if (reading.sensitivity or 0) > driver.sensitivities[-1]:
+        yield (
+            "reading.sensitivity",
+            f"the widest range of {model} is {driver.sensitivities[-1]:g} V",
+        )
 
 
 def _explain(error: ErrorDetails) -> Mistake:

@@ -33,6 +33,8 @@ def driver_for(lab: Lab, name: str) -> tuple[type[Driver], dict[str, Any]]:
     if not lab.path and table.model not in model_names(role):
         # Loading a class runs its code, which only a lab file may ask for.
         raise BadOption("model", "it is not a built-in model, so give the lab file as well")
+    if not lab.path and table.options.get("visa_library", "") not in ("", "@py", "@ivi"):
+        raise BadOption("visa_library", "only a lab file may name a library, so give it as well")
     driver = find_model(role, table.model, folder=Path(lab.path).parent)
     if issubclass(driver, Source):
         if lab.uses_lock_ins and not driver.supports_ac:

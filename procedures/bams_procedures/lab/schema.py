@@ -142,6 +142,10 @@ class Lab(Table):
         return self._path
 
     @property
+    def clock_speed(self) -> float:
+        return self.simulation.clock_speed if self.simulation else 1.0
+
+    @property
     def uses_lock_ins(self) -> bool:
         return self.source.frequency is not None
 

@@ -1,6 +1,10 @@
 """A Hall bar read by two lock-ins."""
 
+import math
+
 from bams_drivers import LockIn, LockInSettings
+from bams_procedures.errors import RunError
+from bams_procedures.lab.models import driver_for
 from bams_procedures.lab.schema import Lab
 from bams_procedures.lag import FilteredField
 from bams_procedures.readout.base import COMPLIANCE, OVERLOAD, UNLOCKED, Reading, Readout
@@ -8,6 +12,7 @@ from bams_procedures.state import OK
 
 _SETTLED = 1e-5
 _MAX_QUADRATURE = 0.1
+_MAX_LOADING = 0.01
 _MAX_RANGE_CHANGES = 10
 
 
@@ -29,6 +34,9 @@ class LockInHallBar(Readout):
         for lock_in in self._lock_ins:
             lock_in.configure(wanted.time_constant, wanted.slope, wanted.sensitivity)
         self._filtered = FilteredField(wanted.time_constant, wanted.slope // 6)
+        self._series_resistance = driver_for(self._lab, "source")[1].get(
+            "series_resistance", math.inf
+        )
 
     def start(self) -> None:
         super().start()
@@ -37,12 +45,14 @@ class LockInHallBar(Readout):
             # The first reading clears whatever an earlier overload has latched.
             self.read()
             if not self.adapt(self.read()):
-                return
+                break
+        self._check_references()
 
     def read(self) -> Reading:
+        limited = self._source.in_compliance()
         self._latest = xx, xy = self._lock_ins[0].read(), self._lock_ins[1].read()
         raw = (xx.x, xy.x, xx.y, xy.y)
-        if self._source.in_compliance():
+        if self._source.in_compliance() or limited:
             return Reading(raw, flag=COMPLIANCE)
         if xx.overloaded or xy.overloaded:
             return Reading(raw, flag=OVERLOAD)
@@ -57,10 +67,35 @@ class LockInHallBar(Readout):
     def adapt(self, reading: Reading) -> bool:
         if reading.flag == OK:
             self._watch_quadrature()
+            self._watch_loading()
         if self._lab.reading.sensitivity is not None:
             return False
         pairs = zip(self._lock_ins, self._latest, strict=True)
         return any([lock_in.autorange(latest) for lock_in, latest in pairs])  # noqa: C419
+
+    def _check_references(self) -> None:
+        frequency = self._lab.source.frequency or 0.0
+        for name, lock_in in zip(("xx", "xy"), self._lock_ins, strict=True):
+            settings = lock_in.settings()
+            on_its_own = settings.internal_reference and lock_in.link is not self._source.link
+            if on_its_own or not math.isclose(settings.frequency, frequency, rel_tol=0.02):
+                raise RunError(
+                    f"The {name} lock-in does not follow the source's {frequency:g} Hz: it is at "
+                    f"{settings.frequency:g} Hz, on its "
+                    f"{'internal' if settings.internal_reference else 'external'} reference. "
+                    "Set it to external, and check the reference cable."
+                )
+
+    def _watch_loading(self) -> None:
+        """Behind an oscillator's resistor, the sample's own resistance lowers the current."""
+        sample = abs(self._latest[0].x) / self.current
+        if self._keeps_happening("loading", sample > _MAX_LOADING * self._series_resistance):
+            self._logbook.warn(
+                "source_loading",
+                f"The sample's resistance is at least {sample / self._series_resistance:.1%} of "
+                "source.series_resistance, so the current is off by as much and changes with the "
+                "field. Use a larger resistor or a current source.",
+            )
 
     def _watch_quadrature(self) -> None:
         xx, xy = self._latest

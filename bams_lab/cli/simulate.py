@@ -1,0 +1,136 @@
+"""bams-lab simulate"""
+
+from __future__ import annotations
+
+import math
+import signal
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Exit, Option
+
+from bams_lab.errors import InputError
+
+if TYPE_CHECKING:
+    from bams_simulators import SimulatedRig
+
+# The field by which a sweep has enough points for a fault of the rig to leave something to save.
+_FAULT_FIELD = -1.0
+
+
+def _model(what: str) -> Any:
+    return Option(metavar="MODEL", help=f"The {what}, by its name in a lab file.")
+
+
+def simulate(
+    write_lab: Annotated[
+        Path, Option(metavar="LAB.toml", help="Where to write the lab file for this rig.")
+    ] = Path("simulated.toml"),
+    magnet: Annotated[str, _model("magnet supply")] = "ami430",
+    wiring: Annotated[
+        str | None,
+        Option(metavar="NAME", help="lock-in (the default), voltmeter or van-der-pauw."),
+    ] = None,
+    meter: Annotated[str | None, _model("lock-in or voltmeter")] = None,
+    source: Annotated[str | None, _model("current source")] = None,
+    thermostat: Annotated[str | None, _model("temperature controller")] = None,
+    temperatures: Annotated[
+        str | None, Option(metavar="K,K,...", help="A temperature series, such as 50,77,120.")
+    ] = None,
+    persistent_switch: Annotated[
+        bool, Option("--persistent-switch", help="Fit the magnet with a persistent switch.")
+    ] = False,
+    fault: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help='A fault of the sample or the rig; "list" names them all.'),
+    ] = None,
+    duration: Annotated[
+        float, Option(metavar="SECONDS", min=1, max=3600, help="How long the sweeping takes.")
+    ] = 17.0,
+    seed: Annotated[int, Option(metavar="N", help="The seed of the noise.")] = 0,
+) -> None:
+    """Serve a simulated rig on 127.0.0.1 until stopped, and write a lab file for it."""
+    from bams_lab.cli.simulation import FIRST_LINE, simulated_lab
+    from bams_simulators import RIG_FAULTS
+
+    faults = fault or []
+    _require_known(faults)
+    if write_lab.is_dir() or not _is_disposable(write_lab, FIRST_LINE):
+        raise InputError(f"{write_lab} exists, and is not from a simulation. Give another name.")
+    models = {"magnet": magnet, "meter": meter, "source": source, "thermostat": thermostat}
+    options: dict[str, Any] = {name: model.lower() for name, model in models.items() if model}
+    received: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda number, _: received.append(number))
+    with simulated_lab(
+        write_lab,
+        wiring=wiring,
+        duration=duration,
+        temperatures=_kelvins(temperatures),
+        faults=[name for name in faults if name not in RIG_FAULTS],
+        persistent_switch=persistent_switch,
+        seed=seed,
+        **options,
+    ) as rig:
+        _announce(rig, write_lab)
+        waiting = [name for name in faults if name in RIG_FAULTS]
+        while not received:
+            time.sleep(0.05)
+            if waiting and _is_mid_sweep(rig):
+                _strike(rig, waiting.pop(0))
+    raise Exit(128 + received[0])
+
+
+def _require_known(faults: list[str]) -> None:
+    from bams_simulators import RIG_FAULTS, SAMPLE_FAULTS
+
+    known = SAMPLE_FAULTS | dict.fromkeys(RIG_FAULTS, "of the rig, once, in mid-sweep")
+    listing = "\n".join(f"  {name:<27} {meaning}" for name, meaning in known.items())
+    if "list" in faults:
+        print(listing)
+        raise Exit
+    for name in faults:
+        if name not in known:
+            raise InputError(f"There is no fault {name!r}. Choose from:\n{listing}")
+
+
+def _is_disposable(path: Path, first_line: str) -> bool:
+    content = path.read_bytes() if path.exists() else b""
+    return not content or content.startswith(first_line.encode())
+
+
+def _kelvins(text: str | None) -> list[float]:
+    try:
+        kelvins = (
+            [float(item.strip().removesuffix("K")) for item in text.split(",")] if text else []
+        )
+    except ValueError:
+        kelvins = [math.nan]
+    if not all(1 <= kelvin <= 325 for kelvin in kelvins):
+        raise InputError("--temperatures takes kelvins from 1 to 325, such as 50,77,120.")
+    return kelvins
+
+
+def _announce(rig: SimulatedRig, lab_file: Path) -> None:
+    for place, endpoint in rig.endpoints.items():
+        print(f"{place:<11} {endpoint.model:<16} {endpoint.address}")
+    print(f"\nThe sample at {rig.sample.reference_temperature:g} K:")
+    for carrier in rig.sample.carriers:
+        kind = "holes" if carrier.mobility > 0 else "electrons"
+        mobility, density = abs(carrier.mobility) * 1e4, carrier.density / 1e4
+        print(f"  {kind:<10} {mobility:.0f} cm²/Vs, {density:.3g} cm⁻²")
+    print(f"\nWrote {lab_file}. In another terminal: bams-lab run {lab_file}")
+    print("Ctrl-C stops the simulation.", flush=True)
+
+
+def _is_mid_sweep(rig: SimulatedRig) -> bool:
+    audit = rig.audit()
+    return audit.source_on and audit.field > _FAULT_FIELD and audit.max_field > -2 * _FAULT_FIELD
+
+
+def _strike(rig: SimulatedRig, kind: str) -> None:
+    magnet_faults = ("quench", "stall", "dead_link")
+    target = "magnet" if kind in magnet_faults else "source" if kind == "compliance" else "xx"
+    rig.inject(target, kind, duration=0.3 * rig.clock.speed if kind == "overload" else None)
+    print(f"Fault: {kind} at the {target}.", flush=True)

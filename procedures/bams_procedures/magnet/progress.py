@@ -1,0 +1,58 @@
+"""Whether a ramp is going as it was told to."""
+
+from bams_procedures.errors import RunError
+from bams_procedures.magnet.limits import Stretch
+
+_RUNAWAY_FACTOR = 1.5
+_DEADLINE_FACTOR = 3
+_STALL_ADVICE = "Check the supply's voltage limit and its front panel."
+
+
+def has_strayed(field: float, one_end: float, other_end: float, tolerance: float) -> bool:
+    """Whether `field` is further from between the ends than overshoot and noise can explain."""
+    slack = 10 * tolerance + 0.01 * max(abs(one_end), abs(other_end))
+    return not min(one_end, other_end) - slack <= field <= max(one_end, other_end) + slack
+
+
+class Progress:
+    """Follows one stretch, whose ramp started at some time between `asked` and `confirmed`.
+
+    A slow link blurs every time. Each check takes the bound that favours the magnet.
+    """
+
+    def __init__(
+        self, stretch: Stretch, asked: float, confirmed: float, tolerance: float, stall_time: float
+    ) -> None:
+        self.stretch = stretch
+        self.due = confirmed + stretch.duration
+        self._asked = asked
+        self._tolerance = tolerance
+        self._patience = stall_time + 2 * tolerance / stretch.rate
+        self._deadline = confirmed + _DEADLINE_FACTOR * stretch.duration + 2 * self._patience
+        self._furthest, self._advanced = stretch.start, confirmed
+
+    def check(self, field: float, earliest: float, latest: float) -> None:
+        """Raise unless all is well with a `field` that was read between the two times."""
+        start, stop, rate = self.stretch.start, self.stretch.stop, self.stretch.rate
+        if has_strayed(field, self._furthest, stop, self._tolerance):
+            raise RunError(
+                f"The magnet is at {field:g} T, off its way from {self._furthest:.4g} T to "
+                f"{stop:g} T. Check for a quench, and that nothing else controls the supply."
+            )
+        reachable = _RUNAWAY_FACTOR * rate * (latest - self._asked) + 10 * self._tolerance
+        if abs(field - start) > reachable:
+            raise RunError(
+                f"The magnet is ramping faster than the {rate * 60:g} T/min it was set to. "
+                "Check the supply's units and its field-to-current ratio."
+            )
+        if abs(stop - field) < abs(stop - self._furthest) - self._tolerance:
+            self._furthest, self._advanced = field, latest
+        if earliest - self._advanced > self._patience:
+            raise RunError(
+                f"The ramp to {stop:g} T has stalled at {field:.4f} T for {self._patience:.0f} s "
+                f"(magnet.stall_time). {_STALL_ADVICE}"
+            )
+        if earliest > self._deadline:
+            raise RunError(
+                f"The ramp to {stop:g} T is far behind its rate, at {field:.4f} T. {_STALL_ADVICE}"
+            )

@@ -1,0 +1,253 @@
+"""The one way in which a run commands its magnet."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+
+from bams_drivers import Heater, Magnet, MagnetStatus, PassingTrouble
+from bams_procedures.errors import Quench, RunError
+from bams_procedures.lab.schema import MagnetTable
+from bams_procedures.magnet.limits import Stretch, plan_ramp
+from bams_procedures.magnet.progress import Progress, has_strayed
+from bams_procedures.pace import Pace
+
+_COMMAND_ATTEMPTS = 3
+_HOLD_ATTEMPTS = 10
+_MOST_MISMATCH = 1e-3  # T across the switch, however lax magnet.tolerance is
+
+
+class SafeMagnet:
+    """A magnet that keeps to its limits. `report` is told the field and state at each look."""
+
+    def __init__(
+        self,
+        magnet: Magnet,
+        limits: MagnetTable,
+        pace: Pace,
+        report: Callable[[float | None, str], None] = lambda field, state: None,
+    ) -> None:
+        self._magnet = magnet
+        self._limits = limits
+        self._pace = pace
+        self._report = report
+        self._tolerance = max(limits.tolerance, 2 * magnet.field_resolution)
+        self._mismatch = max(min(limits.tolerance, _MOST_MISMATCH), 2 * magnet.field_resolution)
+        self._ramp: Progress | None = None
+        self._later: list[Stretch] = []
+        self._resting_at: float | None = None
+        self._engaged = False
+        self._told_to_ramp = False
+        self.quenched = False
+
+    def field(self) -> float:
+        """A prompt reading, without the checks of `status`."""
+        return self._magnet.field()
+
+    @property
+    def rate(self) -> float:
+        """T/s of the ramp under way; zero at rest."""
+        return self._ramp.stretch.rate if self._ramp else 0.0
+
+    def status(self) -> MagnetStatus:
+        """Look at the magnet. Raises if the run must not go on."""
+        status, limits = self._look(), self._limits
+        if self.quenched:
+            raise Quench
+        if status.fault:
+            raise RunError(f"The magnet supply reports a fault: {status.fault}.")
+        for field in (status.field, status.supply_field):
+            if not math.isfinite(field):
+                raise RunError(f"The magnet's driver gives its field as {field}.")
+            if abs(field) > limits.max_field + self._tolerance:
+                raise RunError(
+                    f"The magnet is at {field:g} T, beyond magnet.max_field "
+                    f"({limits.max_field:g} T). Bring it back by hand."
+                )
+        if self._engaged and limits.switch_heating and status.heater is not Heater.ON:
+            raise RunError("The switch heater went off, so the field no longer follows the supply.")
+        rest = self._resting_at
+        if rest is not None and has_strayed(status.field, rest, rest, self._tolerance):
+            raise RunError(
+                f"The magnet has moved from {rest:g} T to {status.field:g} T unasked. Check for a "
+                "quench, and that nothing else controls the supply."
+            )
+        return status
+
+    def inspect(self) -> MagnetStatus:
+        """Like `status`, and also raises if the lab file is wrong about the switch."""
+        status = self.status()
+        fitted, described = status.heater is not Heater.ABSENT, self._limits.switch_heating
+        if fitted and described is None:
+            raise RunError(
+                "The magnet has a persistent switch. Put its waits in the lab file as "
+                "magnet.switch_heating and magnet.switch_cooling."
+            )
+        if described is not None and not fitted:
+            raise RunError(
+                "The lab file gives magnet.switch_heating, but the supply reports no persistent "
+                "switch. Correct whichever of the two is wrong."
+            )
+        return status
+
+    def engage(self) -> None:
+        """Bring the magnet to rest, with its field following the supply."""
+        if self.inspect().moving:
+            self._magnet.hold()
+        heating = self._limits.switch_heating
+        status = self._wait_for(
+            lambda status: not status.moving and status.heater is not Heater.CHANGING,
+            "come to rest",
+            longer_by=max(heating or 0, self._limits.switch_cooling or 0),
+        )
+        if heating is not None:
+            gap = abs(status.field - status.supply_field)
+            if status.heater is Heater.OFF and gap > self._magnet.field_resolution:
+                self._begin(plan_ramp(self._limits, status.supply_field, status.field, None))
+                self.finish_ramp()
+                self._magnet.hold()
+            # A heater found on may have been on for only a moment, so it gets its wait as well.
+            self._switch_heater(Heater.ON, heating)
+        self._engaged = True
+
+    def start_ramp(self, target: float, rate: float | None = None) -> None:
+        """Set off for `target`. Call `arrived` until it is true."""
+        if not self._engaged:
+            raise RunError("The magnet cannot ramp before it is engaged.")
+        if self._ramp is not None:
+            self.hold()
+        field = self.status().field
+        # A reading a hair beyond the end of a rate range must not put the whole ramp in the next.
+        start = field + math.copysign(min(self._tolerance, abs(target - field)), target - field)
+        self._begin(plan_ramp(self._limits, start, target, rate))
+
+    def arrived(self) -> bool:
+        """Look at the magnet and keep its ramp going. True once it rests at the target."""
+        looked = self._pace.now()
+        status, ramp = self.status(), self._ramp
+        if ramp is None:
+            return True
+        field = status.field if self._engaged else status.supply_field
+        if status.moving or abs(ramp.stretch.stop - field) > self._tolerance:
+            ramp.check(field, looked, self._pace.now())
+            return False
+        if self._later:
+            self._begin(self._later)
+            return False
+        self._ramp, self._resting_at = None, status.field
+        return True
+
+    def finish_ramp(self) -> None:
+        poll = self._pace.poll_interval
+        while not self.arrived() and self._ramp:
+            self._pace.wait(min(max(self._ramp.due - self._pace.now(), poll / 10), poll))
+
+    def go_to(self, target: float, rate: float | None = None) -> None:
+        self.start_ramp(target, rate)
+        self.finish_ramp()
+
+    def watch(self, seconds: float) -> None:
+        """Wait, without taking an eye off the magnet."""
+        end = self._pace.now() + seconds
+        while end - self._pace.now() > self._pace.poll_interval:
+            self._pace.wait(self._pace.poll_interval)
+            self.arrived()
+        self._pace.wait(end - self._pace.now())
+
+    def hold(self) -> None:
+        """Stop where the magnet is, and leave the heater as it is. It cannot be aborted."""
+        self._ramp = self._resting_at = None
+        status = self._look_if_possible()
+        if self.quenched if status is None else status.quenched:
+            return  # On some supplies a hold would clear the quench.
+        if status is not None and not status.moving and not self._told_to_ramp:
+            return
+        for _ in range(_HOLD_ATTEMPTS):
+            with suppress(PassingTrouble):
+                self._magnet.hold()
+                status = self._look_if_possible()
+                if status is None or status.quenched or not status.moving:
+                    return
+            self._pace.clock.sleep(self._pace.poll_interval)
+        raise RunError("The magnet supply was told to hold, but has not confirmed it.")
+
+    def park(self) -> None:
+        """Do what the lab file asks for at the end of a complete run."""
+        if self._limits.at_end == "zero":
+            self.go_to(0.0)
+            if self._limits.switch_cooling is not None:
+                self._magnet.hold()
+                self._engaged = False
+                self._switch_heater(Heater.OFF, self._limits.switch_cooling)
+
+    def _look(self) -> MagnetStatus:
+        status = self._magnet.status()
+        self.quenched |= status.quenched
+        self._report(status.field, describe(status))
+        return status
+
+    def _look_if_possible(self) -> MagnetStatus | None:
+        with suppress(Exception):  # No fault of a driver may keep the hold from being sent.
+            return self._look()
+        return None
+
+    def _begin(self, stretches: list[Stretch]) -> None:
+        stretch, *self._later = stretches
+        self._ramp = self._resting_at = None
+        self._told_to_ramp = True
+        asked = self._pace.now()
+        self._insist(lambda: self._magnet.start_ramp(stretch.stop, stretch.rate), self.status)
+        self._ramp = Progress(
+            stretch, asked, self._pace.now(), self._tolerance, self._limits.stall_time
+        )
+
+    def _insist(self, command: Callable[[], None], check: Callable[[], object]) -> None:
+        """Send a command that is never replayed blindly: `check` looks before each attempt."""
+        for attempts_left in reversed(range(_COMMAND_ATTEMPTS)):
+            self._pace.wait(0)
+            check()
+            try:
+                return command()
+            except PassingTrouble:
+                if not attempts_left:
+                    raise
+        return None
+
+    def _require_match(self) -> MagnetStatus:
+        status = self.status()
+        if status.moving or abs(status.field - status.supply_field) > self._mismatch:
+            raise RunError(
+                f"The supply (at {status.supply_field:.4f} T) is not at rest at the magnet's "
+                f"{status.field:.4f} T, so the switch heater is left alone. Match them by hand."
+            )
+        return status
+
+    def _switch_heater(self, wanted: Heater, wait: float) -> None:
+        if self._require_match().heater is not wanted:
+            self._insist(lambda: self._magnet.set_heater(wanted is Heater.ON), self._require_match)
+        self.watch(wait)
+        self._wait_for(lambda status: status.heater is wanted, "finish switching its heater")
+
+    def _wait_for(
+        self, reached: Callable[[MagnetStatus], bool], what: str, longer_by: float = 0
+    ) -> MagnetStatus:
+        patience = self._limits.stall_time + longer_by
+        deadline = self._pace.now() + patience
+        while True:
+            late = self._pace.now() > deadline
+            if reached(status := self.status()):
+                return status
+            if late:
+                raise RunError(f"The magnet did not {what} within {patience:.0f} s.")
+            self._pace.wait(self._pace.poll_interval)
+
+
+def describe(status: MagnetStatus) -> str:
+    if status.quenched:
+        return "quenched"
+    if status.fault:
+        return "fault"
+    if status.heater is Heater.CHANGING:
+        return "switch changing"
+    if status.heater is Heater.OFF:
+        return "matching leads" if status.moving else "persistent"
+    return "ramping" if status.moving else "holding"

@@ -1,0 +1,110 @@
+"""Simulated rigs on a clock that no load can disturb, and runs on them."""
+
+import math
+import socket
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from bams_lab.cli.simulation import simulated_lab
+from bams_procedures import FieldSweep, load_lab, run_headless
+from bams_simulators import HallBar, SimulatedRig, SteppedClock
+
+
+class AlarmClock(SteppedClock):
+    """Calls `action` once, as soon as `condition` holds after a sleep."""
+
+    def __init__(self):
+        super().__init__()
+        self._alarms = []
+
+    def when(self, condition, action):
+        self._alarms.append((condition, action))
+
+    def sleep(self, seconds):
+        super().sleep(seconds)
+        for alarm in self._alarms[:]:
+            if alarm[0]():
+                self._alarms.remove(alarm)
+                alarm[1]()
+
+
+@dataclass
+class Setup:
+    rig: SimulatedRig
+    lab_file: Path
+
+    def procedure(self, **options):
+        lab = load_lab(self.lab_file)
+        return FieldSweep(lab, out=self.lab_file.parent / "runs", clock=self.rig.clock, **options)
+
+    def run(self, *, after=None, then=None, **options):
+        """Measure, and call `then(procedure)` once it has `after` points."""
+        procedure = self.procedure(**options)
+        if then is not None:
+            self.rig.clock.when(lambda: len(procedure.points) >= after, lambda: then(procedure))
+        return finish(procedure)
+
+    def resume(self, run_file):
+        return finish(FieldSweep.resuming(run_file, load_lab(self.lab_file), clock=self.rig.clock))
+
+    def send(self, place, command):
+        """Do what somebody at the front panel might."""
+        host, port = self.rig.endpoints[place].address.split("::")[1:3]
+        with socket.create_connection((host, int(port))) as panel:
+            panel.sendall(f"{command}\n*IDN?\n".encode())
+            panel.recv(1000)
+
+    def misreading(self, point):
+        """How far a point is from the truth, in standard deviations of the simulated noise."""
+        sample = self.rig.sample
+        xx, xy = sample.resistivity(point.field, point.temperature)
+        if isinstance(sample.geometry, HallBar):
+            xy += sample.misalignment * xx
+        noise = sample.noise * math.hypot(xx, xy)
+        return math.hypot(point.rho_xx - xx, point.rho_xy - xy) / noise
+
+
+def finish(procedure):
+    run_headless(procedure, interval=0.01)
+    return procedure
+
+
+def good(points):
+    return [point for point in points if point.flag == "ok"]
+
+
+def broken_limits(ramps, magnet):
+    """Those of the (from, to, rate) ramps that pass a limit of a lab file's magnet table."""
+
+    def allowed(start, stop):
+        highest = max(abs(start), abs(stop))
+        lowest = 0 if start * stop < 0 else min(abs(start), abs(stop))
+        if highest > magnet.max_field + 1e-9:
+            return 0
+        floors = [-1, *(limit.up_to for limit in magnet.rate_limits)]
+        rates = [
+            limit.rate
+            for floor, limit in zip(floors, magnet.rate_limits, strict=False)
+            if highest > floor + magnet.tolerance and lowest < limit.up_to - magnet.tolerance
+        ]
+        return min(rates, default=math.inf)
+
+    return [ramp for ramp in ramps if ramp[2] > allowed(*ramp[:2]) * (1 + 1e-6)]
+
+
+@contextmanager
+def quick_setup(folder, *, tables=None, link_timeout=None, **options):
+    """Sweeps of 21 points, at the least rate limit. `tables` are changes to the lab file."""
+    changes = {name: dict(table) for name, table in (tables or {}).items()}
+    changes["sweep"] = {"points": 21, "rate": "0.9 T/min"} | changes.get("sweep", {})
+    if link_timeout is not None:
+        places = ["magnet", "source", "xx"]
+        places += ["switch" if options.get("wiring") == "van-der-pauw" else "xy"]
+        places += ["thermostat"] if options.get("temperatures") else []
+        for place in places:
+            changes.setdefault(place, {})["timeout"] = f"{link_timeout} s"
+    options.setdefault("clock", AlarmClock())
+    lab_file = Path(folder) / "lab.toml"
+    with simulated_lab(lab_file, changes=changes, **options) as rig:
+        yield Setup(rig, lab_file)
