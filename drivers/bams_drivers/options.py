@@ -14,6 +14,7 @@ LINK_OPTIONS: dict[str, Any] = {
     "attempts": Annotated[int, Option(least=1)],
     "baud_rate": Annotated[int, Option(above=0)],
     "read_termination": Literal["\n", "\r", "\r\n"],
+    "command_gap": Annotated[float, Option(unit="s", least=0)],
     "visa_library": str,
 }
 _KIND_NAMES = {float: "a number", int: "a whole number", bool: "true or false", str: "text"}

@@ -5,8 +5,15 @@ from collections.abc import Callable
 from bams_simulators.cryostat.world import World
 from bams_simulators.instruments.lock_ins import SR830, SR860, SR865
 from bams_simulators.instruments.sources import Keithley2400, Keithley6221
+from bams_simulators.instruments.switch import Keithley2700
+from bams_simulators.instruments.thermostats import ITC503, LakeShore336
 from bams_simulators.instruments.voltmeters import Keithley2000, Keithley2182A, Keysight34401A
 from bams_simulators.magnets.ami430 import AMI430
+from bams_simulators.magnets.cryomagnetics4g import Cryomagnetics4G
+from bams_simulators.magnets.ips120 import IPS120
+from bams_simulators.magnets.lakeshore625 import LakeShore625
+from bams_simulators.magnets.mercury_ips import MercuryIPS
+from bams_simulators.magnets.multivu import MultiVu
 from bams_simulators.wire.instrument import Instrument
 
 LOCK_INS = {"sr830": SR830, "sr860": SR860, "sr865": SR865}
@@ -17,10 +24,17 @@ METERS: dict[str, Callable[[World, str], Instrument]] = {
     "keysight34401a": Keysight34401A,
 }
 OTHERS: dict[str, dict[str, Callable[[World], Instrument]]] = {
-    "magnet": {"ami430": AMI430},
+    "magnet": {
+        "ami430": AMI430,
+        "ips120": IPS120,
+        "mercury_ips": MercuryIPS,
+        "cryomagnetics4g": Cryomagnetics4G,
+        "lakeshore625": LakeShore625,
+        "ppms": MultiVu,
+    },
     "source": {"keithley6221": Keithley6221, "keithley2400": Keithley2400},
-    "thermostat": {},
-    "switch": {},
+    "thermostat": {"lakeshore33x": LakeShore336, "itc503": ITC503, "ppms": MultiVu},
+    "switch": {"keithley2700": Keithley2700},
 }
 
 MODELS = {

@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
+from bams_simulators.audit import Audit
 from bams_simulators.clock import Clock, ScaledClock
 from bams_simulators.cryostat.circuit import Circuit
 from bams_simulators.cryostat.coil import Coil
@@ -28,24 +29,6 @@ class Endpoint:
     model: str
     address: str
     options: dict[str, Any]
-
-
-@dataclass(frozen=True)
-class Audit:
-    """How the rig stands, and the worst that was done to it."""
-
-    field: float
-    supply_field: float
-    moving: bool
-    heater_on: bool
-    quenched: bool
-    source_on: bool
-    temperature: float
-    max_field: float
-    max_rate: float
-    ramps: list[tuple[float, float, float]]  # of the magnet itself: from T, to T, T/s
-    violations: list[str]
-    faults: list[Fault]  # those that have happened
 
 
 class SimulatedRig:
@@ -208,7 +191,7 @@ class SimulatedRig:
     def _options(self, place: str) -> dict[str, Any]:
         if place == "source" and self._models[place] in LOCK_INS:
             return {"series_resistance": self._series_resistance}
-        return self._lines[place].instrument.driver_options()
+        return self._lines[place].instrument.driver_options(place)
 
 
 def _check_models(chosen: dict[str, str | None], persistent_switch: bool) -> None:

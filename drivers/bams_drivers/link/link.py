@@ -98,11 +98,17 @@ class Link:
         """Send a command that gets no reply. Nothing shows that it arrived: prefer `set`."""
         self.exchange(lambda: self._write(command))
 
-    def set(self, command: str, took_effect: Callable[[], bool]) -> None:
-        """Send a silent command that is safe to repeat, and read back that it was obeyed."""
+    def set(self, command: str, took_effect: Callable[[], bool], reply: str | None = None) -> None:
+        """Send a command that is safe to repeat, and read back that it was obeyed.
+
+        `reply` is the pattern of the command's own answer, if it gets one.
+        """
 
         def write_and_check() -> None:
-            self._write(command)
+            if reply is None:
+                self._write(command)
+            else:
+                self.ask(command, reply)
             if not took_effect():
                 raise _SaidNo(f"did not accept {command!r}")
 
@@ -156,6 +162,8 @@ class Link:
     def once(self, steps: Callable[[], T]) -> T:
         """Run `steps` that must never be replayed, such as starting a ramp."""
         with self._lock:
+            if self._inside_exchange:
+                raise RuntimeError("`once` cannot be used inside `exchange`, which may repeat it.")
             self.exchange(lambda: None)
             try:
                 return self._attempt(steps)

@@ -1,6 +1,7 @@
 """Lines of text to and from an instrument, with no opinion on what they say."""
 
 import socket
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, Protocol
@@ -33,10 +34,14 @@ class VisaTransport:
             )
         self._instrument = Instrument(adapter, address, includeSCPI=False)
         _send_without_delay(adapter.connection)
+        usual_gap = 0.0 if interface == "tcpip" else wire.command_gap
+        self._gap = usual_gap if options.command_gap is None else options.command_gap
         if interface in wire.preamble:
             self.write(wire.preamble[interface])
 
     def write(self, line: str) -> None:
+        if self._gap:
+            time.sleep(self._gap)
         with _failures_as_os_errors():
             self._instrument.write(line)
 

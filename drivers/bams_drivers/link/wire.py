@@ -28,6 +28,7 @@ class Wire:
     refusal: str | None = None  # matches a reply that means "no"
     greeting: str | None = None  # matches lines sent unasked on connecting
     echoes: bool = False  # may send each command back before its reply
+    command_gap: float = 0.0  # s of quiet that it needs between messages, except on a network
     # By interface ("asrl", "gpib", "tcpip"): a silent command without which nothing is answered.
     preamble: Mapping[str, str] = field(default_factory=dict)
 
@@ -40,4 +41,5 @@ class LinkOptions:
     attempts: int = 4
     baud_rate: int | None = None
     read_termination: str | None = None
+    command_gap: float | None = None
     visa_library: str = ""

@@ -6,7 +6,8 @@ from bams_drivers.errors import Refusal
 from bams_drivers.link.link import Link
 from bams_drivers.link.replies import NUMBER
 from bams_drivers.link.wire import SerialPort, Wire
-from bams_drivers.roles.magnet import Heater, Magnet, MagnetStatus, segments_crossed, towards_zero
+from bams_drivers.magnets.ramps import rate_on_wire, segments_to_set, towards_zero
+from bams_drivers.roles.magnet import Heater, Magnet, MagnetStatus
 
 _STATES = {
     **dict.fromkeys((1, 4, 5, 6), "moving"),
@@ -62,13 +63,13 @@ class AMI430(Magnet):
             f"CONF:FIELD:TARG {wire_target:.4f}",
             lambda: abs(self.link.ask_number("FIELD:TARG?") - wire_target) < 1.5e-4,
         )
-        wire_rate = self.rate_on_wire(rate / self._tesla * self._seconds, 7, self._rate_unit)
+        wire_rate = rate_on_wire(self.link, rate / self._tesla * self._seconds, 7, self._rate_unit)
         count = self.link.ask_choice("RAMP:RATE:SEG?", {n: n for n in range(1, 11)})
-        bounds = [self._segment(index)[1] for index in range(count)]
-        start = self.status().supply_field / self._tesla
-        for index in segments_crossed(bounds, start, wire_target):
+        segments = [self._segment(index) for index in range(count)]
+        ramp = (self.status().supply_field / self._tesla, wire_target)
+        for index in segments_to_set(segments, ramp, wire_rate):
             self.link.set(
-                f"CONF:RAMP:RATE:FIELD {index + 1},{wire_rate:.7f},{bounds[index]:.10g}",
+                f"CONF:RAMP:RATE:FIELD {index + 1},{wire_rate:.7f},{segments[index][0]:.10g}",
                 partial(self._has_rate, index, wire_rate),
             )
 
@@ -78,11 +79,13 @@ class AMI430(Magnet):
     def switch_heater(self, on: bool) -> None:
         self.link.once(lambda: self.link.write(f"PS {on:d}"))
 
-    def _segment(self, index: int) -> tuple[float, ...]:
-        return self.link.ask_numbers(f"RAMP:RATE:FIELD:{index + 1}?", rf"({NUMBER}), ?({NUMBER})")
+    def _segment(self, index: int) -> tuple[float, float]:
+        query = f"RAMP:RATE:FIELD:{index + 1}?"
+        rate, bound = self.link.ask_numbers(query, rf"({NUMBER}), ?({NUMBER})")
+        return bound, rate
 
     def _has_rate(self, index: int, rate: float) -> bool:
-        return abs(self._segment(index)[0] - rate) <= 1e-3 * rate
+        return abs(self._segment(index)[1] - rate) <= 1e-3 * rate
 
     def _read_units(self) -> None:
         self._tesla, field_unit = self.link.ask_choice(

@@ -23,7 +23,7 @@ class _Stanford(LockIn):
 
     @abstractmethod
     def _distortions(self) -> dict[str, bool]:
-        """Front-panel settings under which X is not the sample's voltage, and whether each is on."""
+        """Settings under which X is not the sample's voltage, and whether each is on."""
 
     def settings(self) -> LockInSettings:
         link = self.link
@@ -122,7 +122,11 @@ class SR860(_Stanford):
         super().set_sensitivity(volts)
 
     def read(self) -> LockInReading:
-        x, y, status = self._snap("0,1", "CUROVLDSTAT?")
+        # The status tells only of the present, so it is asked on both sides of the reading.
+        before, (x, y, after) = self.link.exchange(
+            lambda: (self.link.ask_integer("CUROVLDSTAT?"), self._snap("0,1", "CUROVLDSTAT?"))
+        )
+        status = before | after
         return LockInReading(x, y, bool(status & self._OVERLOADS), bool(status & self._UNLOCKED))
 
     def _distortions(self) -> dict[str, bool]:

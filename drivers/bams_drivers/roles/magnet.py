@@ -63,10 +63,12 @@ class Magnet(Driver):
         self._require_no_quench()
         self.hold()
         self.prepare_ramp(target, rate)
+        self._require_no_quench()
         self.go(target)
         self.confirm_ramp(target)
 
     def confirm_ramp(self, target: float) -> None:
+        """Raise PassingTrouble unless the supply has taken the command to go."""
         status = self.status()
         arrived = abs(status.supply_field - target) <= 5 * self.field_resolution
         if not (status.moving or arrived or status.quenched):
@@ -91,31 +93,3 @@ class Magnet(Driver):
                 "at its front panel."
             )
         return status
-
-    def rate_on_wire(self, rate: float, decimals: int, unit: str) -> float:
-        """`rate`, in the supply's `unit`, rounded so that the magnet is never faster than asked."""
-        rounded = towards_zero(rate, decimals)
-        if rounded == 0:
-            raise Refusal(
-                f"{self.link.name} cannot ramp as slowly as {rate:g} {unit}: "
-                f"its least rate is {10.0**-decimals:g} {unit}."
-            )
-        return rounded
-
-
-def towards_zero(value: float, decimals: int) -> float:
-    """Round to a supply's resolution without ever passing a limit that `value` keeps."""
-    scale = 10.0**decimals
-    return math.trunc(round(value * scale, 6)) / scale
-
-
-def segments_crossed(bounds: list[float], start: float, target: float) -> list[int]:
-    """Which of a supply's rate segments, given by their upper bounds, a ramp passes through."""
-    highest = max(abs(start), abs(target))
-    lowest = 0.0 if start * target <= 0 else min(abs(start), abs(target))
-    floors, ceilings = [0.0, *bounds[:-1]], [*bounds[:-1], math.inf]
-    return [
-        index
-        for index, (floor, ceiling) in enumerate(zip(floors, ceilings, strict=True))
-        if floor <= highest and lowest <= ceiling
-    ]

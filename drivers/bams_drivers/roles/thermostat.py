@@ -1,13 +1,17 @@
 """The temperature controller."""
 
 from abc import abstractmethod
+from contextlib import suppress
+from typing import ClassVar
 
 from bams_drivers.driver import Driver
-from bams_drivers.errors import Refusal
+from bams_drivers.errors import InstrumentError, Refusal
 
 
 class Thermostat(Driver):
     """A controller, in kelvin. Whether the temperature is stable is for the caller to judge."""
+
+    highest_setpoint: ClassVar[float] = 1500.0
 
     @abstractmethod
     def temperature(self) -> float:
@@ -17,12 +21,22 @@ class Thermostat(Driver):
     def setpoint(self) -> float: ...
 
     @abstractmethod
+    def send_setpoint(self, kelvin: float) -> None:
+        """Set the setpoint, and read it back."""
+
     def set_temperature(self, kelvin: float) -> None:
         """Start regulating towards `kelvin`, and return at once."""
-
-    def require_settable(self, kelvin: float, highest: float) -> None:
-        if not 0 < kelvin <= highest:
+        if not 0 < kelvin <= self.highest_setpoint:
             raise Refusal(
                 f"{self.link.name} cannot regulate at {kelvin:g} K: "
-                f"choose a temperature above 0 and up to {highest:g} K."
+                f"choose a temperature above 0 and up to {self.highest_setpoint:g} K."
             )
+        earlier = self.setpoint()
+        try:
+            self.send_setpoint(kelvin)
+        except Refusal:
+            # A controller that has clipped the setpoint would go on heating to its limit.
+            with suppress(InstrumentError):
+                if self.setpoint() != earlier:
+                    self.send_setpoint(earlier)
+            raise

@@ -5,6 +5,7 @@ import math
 TESLA_PER_AMP = 0.1
 MAX_FIELD = 14.0
 MAX_RATE = 0.1  # T/s
+LEAD_RATE = 0.2  # T/s, for a supply that hurries while the magnet is persistent
 SWITCH_TIME = 10.0  # s for the switch to warm up or to cool down
 MATCHED = 1e-3  # T; a larger difference across the switch is a mistake
 SURVIVABLE = 1e-2  # T; a larger one quenches the magnet when the switch opens
@@ -18,10 +19,12 @@ class Coil:
         self.field = field
         self.supply = self.target = 0.0 if has_switch else field
         self.segments = [(math.inf, 0.005)]  # (T up to which it applies, T/s), ascending
+        self.hurries_leads = False
         self.running = False  # told to go, and not told to stop; stays set at the target
         self.heater_on = False
         self.quenched = False
         self.stalled = False
+        self._quench_reported = False
         self._switch_time_left = 0.0
         self._coupled = not has_switch
 
@@ -43,7 +46,9 @@ class Coil:
 
     def go(self, target: float | None = None) -> None:
         if self.quenched:
-            self.violations.append("told to ramp after a quench")
+            # A quench can come between the last look and the command; nobody can help that.
+            if self._quench_reported:
+                self.violations.append("told to ramp after a quench")
             return
         self.target = self.target if target is None else target
         self.running = True
@@ -74,10 +79,15 @@ class Coil:
         self.running = False
         self.field = self.supply = 0.0
 
+    def report_quench(self) -> bool:
+        """Whether it has quenched, for a reply to a client."""
+        self._quench_reported = self.quenched
+        return self.quenched
+
     def clear_quench(self) -> None:
         if self.quenched:
             self.violations.append("quench cleared remotely")
-        self.quenched = False
+        self.quenched = self._quench_reported = False
 
     def steady_for(self) -> float:
         """The seconds until the ramp's rate or the state of the switch next changes."""
@@ -105,6 +115,8 @@ class Coil:
 
     def stretch(self) -> tuple[float, float]:
         """Where the present rate ends, and that rate."""
+        if self.persistent and self.hurries_leads:
+            return self.target, LEAD_RATE
         low, high = sorted((self.supply, self.target))
         edges = [sign * bound for bound, _ in self.segments for sign in (-1, 1)]
         stops = [self.target, *(edge for edge in edges if low < edge < high)]

@@ -24,6 +24,7 @@ class AMI430(ScpiInstrument):
     def __init__(self, world: World) -> None:
         super().__init__(world)
         self.coil = world.coil
+        self.coil.hurries_leads = True
         self.values["segments"] = [(5.0, 0.01), (10.0, 0.005)] + [(MAX_FIELD, 0.002)] * 8
         self.values["target"] = self.coil.target
         self._zeroing = False
@@ -100,7 +101,7 @@ class AMI430(ScpiInstrument):
     @command("STATE?")
     def state(self) -> str:
         coil = self.coil
-        if coil.quenched:
+        if coil.report_quench():
             return "7"
         if coil.switch_changing:
             return "9" if coil.heater_on else "10"
@@ -112,7 +113,7 @@ class AMI430(ScpiInstrument):
 
     @command("QUench?")
     def quenched(self) -> str:
-        return f"{self.coil.quenched:d}"
+        return f"{self.coil.report_quench():d}"
 
     @command("QUench")
     def set_quench(self, state: str) -> None:

@@ -85,6 +85,22 @@ class Superconductivity:
         return xx * normal, xy * normal
 
 
+@dataclass(frozen=True)
+class PhaseTransition:
+    """A rounded step in ρxx, as at a spin flop."""
+
+    size: float  # relative to ρxx
+    critical_field: float  # T
+
+    def __call__(self, xx: float, xy: float, field: float, rho_0: float) -> Resistivity:
+        beyond = (1 + math.tanh((abs(field) / self.critical_field - 1) / 0.1)) / 2
+        return xx * (1 + self.size * beyond), xy
+
+
+def swapped_leads(xx: float, xy: float, field: float, rho_0: float) -> Resistivity:
+    return -xx, xy
+
+
 def _digamma(x: float) -> float:
     shifted = x + 6  # far enough out for the asymptotic series
     series = math.log(shifted) - 1 / (2 * shifted) - 1 / (12 * shifted**2) + 1 / (120 * shifted**4)

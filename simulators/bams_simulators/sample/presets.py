@@ -21,6 +21,8 @@ SAMPLE_FAULTS = {
     "linear_magnetoresistance": "ρxx rises in proportion to the field",
     "anomalous_hall": "ρxy has a step that saturates at low field",
     "superconducting": "the resistance vanishes at low field",
+    "swapped_leads": "ρxx is negative, as when its two voltage leads are swapped",
+    "phase_transition": "ρxx steps up at mid field, which no set of carriers can fit",
     "anisotropy": "the first carrier has elongated valleys, which gives a mirror peak",
     "quadrature": "the lock-ins see a large out-of-phase signal",
     "open_contact": "van der Pauw contact 3 is broken",
@@ -54,6 +56,8 @@ def with_fault(
         ),
         "anomalous_hall": effects.AnomalousHall(0.2, max_field / 25),
         "superconducting": effects.Superconductivity(max_field / 8),
+        "swapped_leads": effects.swapped_leads,
+        "phase_transition": effects.PhaseTransition(0.05, max_field / 2),
     }
     if name in physics:
         return replace(sample, effects=(*sample.effects, physics[name]))

@@ -23,6 +23,7 @@ class Instrument(ABC):
     terminator = "\n"
     greeting: ClassVar[tuple[str, ...]] = ()  # sent on each new network connection
     echoes_on_serial = False
+    number_noise = "~_"  # what line noise can make of a digit, besides bytes that do not print
     address_format = "TCPIP::{}::{}::SOCKET"
 
     def __init__(self, world: World) -> None:
@@ -35,7 +36,7 @@ class Instrument(ABC):
     def respond(self, line: str) -> str | None:
         """Obey one line, and return its reply if it has one."""
 
-    def driver_options(self) -> dict[str, Any]:
+    def driver_options(self, place: str) -> dict[str, Any]:
         """What a lab file must say about this instrument, beyond its model and address."""
         return {}
 

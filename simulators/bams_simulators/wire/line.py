@@ -72,5 +72,7 @@ class Line:
             return whole[: self._dice.randrange(len(reply)) + 1]
         digits = [index for index, character in enumerate(reply) if character.isdigit()]
         index = self._dice.choice(digits or range(len(reply)))
-        noise = self._dice.choice("\x00\x9b\xb7\xff" + ("~_" if digits else ""))
+        noise = self._dice.choice(
+            "\x00\x9b\xb7\xff" + (self.instrument.number_noise if digits else "")
+        )
         return self.instrument.frame(reply[:index] + noise + reply[index + 1 :])

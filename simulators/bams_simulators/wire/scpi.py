@@ -9,8 +9,9 @@ import math
 import re
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any, ClassVar, TypeVar
 
 from bams_simulators.cryostat.world import World
@@ -79,58 +80,34 @@ class ScpiInstrument(Instrument):
         super().__init__(world)
         self.error_queue: deque[str] = deque(maxlen=10)
         self._event_status = 0
-        self._handlers = self._collect_handlers()
-        self._found: dict[str, tuple[Handler, tuple[str, ...]]] = {}
         self.values.update({setting.name: setting.default for setting in self.settings.values()})
 
     def changed(self) -> None:
         """Called after each command that is not a query, to pass settings on to the world."""
 
+    def accepts(self, header: str) -> bool:
+        """False for a command that it ignores as things stand."""
+        return True
+
     def respond(self, line: str) -> str | None:
-        replies, path = [], ""
-        for message in filter(None, map(str.strip, line.split(";"))):
-            try:
-                header, arguments = self._parse(message)
-                if not header.startswith("*"):
-                    # After a semicolon a header continues from the last, unless it starts afresh.
-                    header = header[1:] if header.startswith(":") else path + header
-                    path = header[: header.rfind(":") + 1]
-                reply = self._run(header, arguments)
-            except (UnknownCommand, BadValue) as mistake:
-                unknown = isinstance(mistake, UnknownCommand)
-                self.error_queue.append(self.errors[1 if unknown else 2])
-                self._event_status |= 32 if unknown else 16
-                break
-            if reply is not None:
-                replies.append(reply)
-        return self.reply_separator.join(replies) if replies else None
-
-    def _parse(self, message: str) -> tuple[str, list[str]]:
-        match = self.message.fullmatch(message)
-        if match is None:
-            raise UnknownCommand
-        return match[1].upper().replace(" ", ""), re.findall(r"[^\s,]+", match[2] or "")
-
-    def _run(self, header: str, arguments: list[str]) -> str | None:
-        if header not in self._found:
-            matches = ((handler, form.fullmatch(header)) for form, handler in self._handlers)
-            found = next(((handler, match.groups()) for handler, match in matches if match), None)
-            if found is None:
-                raise UnknownCommand
-            self._found[header] = found
-        handler, numbers = self._found[header]
+        replies = []
         try:
-            _signature(handler).bind(self, *numbers, *arguments)
-        except TypeError:
-            raise UnknownCommand from None
-        reply = handler(self, *numbers, *arguments)
-        if not header.endswith("?"):
-            self.changed()
-        return reply
+            for header, handler, arguments in _parse(type(self), line):
+                if handler is None or not self.accepts(header):
+                    raise UnknownCommand
+                if (reply := handler(self, *arguments)) is not None:
+                    replies.append(reply)
+                if not header.endswith("?"):
+                    self.changed()
+        except (UnknownCommand, BadValue) as mistake:
+            unknown = isinstance(mistake, UnknownCommand)
+            self.error_queue.append(self.errors[1 if unknown else 2])
+            self._event_status |= 32 if unknown else 16
+        return self.reply_separator.join(replies) if replies else None
 
     @classmethod
     @cache
-    def _collect_handlers(cls) -> list[tuple[re.Pattern[str], Handler]]:
+    def handlers(cls) -> list[tuple[re.Pattern[str], Handler]]:
         handlers: list[tuple[re.Pattern[str], Handler]] = [
             (_pattern(header), method)
             for _, method in inspect.getmembers(cls, inspect.isfunction)
@@ -173,9 +150,37 @@ class ScpiInstrument(Instrument):
         return self.error_queue.popleft() if self.error_queue else self.errors[0]
 
 
-@cache
-def _signature(handler: Handler) -> inspect.Signature:
-    return inspect.signature(handler)
+@lru_cache(maxsize=1024)
+def _parse(model: Any, line: str) -> list[tuple[str, Handler | None, list[str]]]:
+    """Each command of a line as its header, its handler if it has one, and its arguments."""
+    commands: list[tuple[str, Handler | None, list[str]]] = []
+    path = ""
+    for message in filter(None, map(str.strip, line.split(";"))):
+        match = model.message.fullmatch(message)
+        if match is None:
+            return [*commands, (message, None, [])]
+        header, arguments = (
+            match[1].upper().replace(" ", ""),
+            re.findall(r"[^\s,]+", match[2] or ""),
+        )
+        if not header.startswith("*"):
+            # After a semicolon a header continues from the last, unless it starts afresh.
+            header = header[1:] if header.startswith(":") else path + header
+            path = header[: header.rfind(":") + 1]
+        handler, numbers = _find_handler(model, header, len(arguments))
+        commands.append((header, handler, [*numbers, *arguments]))
+    return commands
+
+
+@lru_cache(maxsize=1024)
+def _find_handler(model: Any, header: str, count: int) -> tuple[Handler | None, tuple[str, ...]]:
+    """The handler that takes `count` arguments, and the numbers inside the header."""
+    for form, handler in model.handlers():
+        if match := form.fullmatch(header):
+            with suppress(TypeError):
+                inspect.signature(handler).bind(model, *match.groups(), *range(count))
+                return handler, match.groups()
+    return None, ()
 
 
 @cache

@@ -94,6 +94,9 @@ class Server:
             data = client.recv(_LONGEST_MESSAGE)
             if not data or len(self._unparsed[client]) > _LONGEST_MESSAGE:
                 raise HangUp
+            if sys.platform == "linux" and isinstance(client, socket.socket):
+                # Else a client that uses Nagle's algorithm waits 40 ms after each silent command.
+                client.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
             messages, rest = self._line.instrument.split(self._unparsed[client] + data)
             self._unparsed[client] = rest
             for message in messages:

@@ -1,0 +1,47 @@
+"""Putting a ramp into a supply's own terms."""
+
+import math
+from collections.abc import Sequence
+
+from bams_drivers.errors import Refusal
+from bams_drivers.link.link import Link
+
+_GRAZING = 1e-3  # of a segment's bound
+
+
+def towards_zero(value: float, decimals: int) -> float:
+    """Round to a supply's resolution without ever passing a limit that `value` keeps."""
+    scale = 10.0**decimals
+    return math.trunc(round(value * scale, 6)) / scale
+
+
+def rate_on_wire(link: Link, rate: float, decimals: int, unit: str) -> float:
+    """`rate`, in the supply's `unit`, rounded so that the magnet is never faster than asked."""
+    rounded = towards_zero(rate, decimals)
+    if rounded == 0:
+        raise Refusal(
+            f"{link.name} cannot ramp as slowly as {rate:g} {unit}: "
+            f"its least rate is {10.0**-decimals:g} {unit}."
+        )
+    return rounded
+
+
+def segments_to_set(
+    segments: Sequence[tuple[float, float]], ramp: tuple[float, float], rate: float
+) -> list[int]:
+    """Which of a supply's (upper bound, rate) segments must take `rate` for a ramp (from, to).
+
+    The table outlives the run, so a segment that the ramp only grazes is never made faster.
+    """
+    start, target = ramp
+    highest = max(abs(start), abs(target))
+    lowest = 0.0 if start * target <= 0 else min(abs(start), abs(target))
+    chosen, floor = [], 0.0
+    for index, (bound, present_rate) in enumerate(segments):
+        ceiling = math.inf if index == len(segments) - 1 else bound
+        margin = _GRAZING if present_rate < rate else -_GRAZING
+        inside = highest > floor * (1 + margin) and lowest < ceiling * (1 - margin)
+        if inside and present_rate != rate:
+            chosen.append(index)
+        floor = max(floor, bound)
+    return chosen

@@ -1,0 +1,1 @@
+"""Quantum Design PPMS and DynaCool, through MultiPyVu's client."""
