@@ -4,14 +4,29 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from bams_lab.analysis.pipeline import analyze, analyze_sweep
     from bams_lab.analysis.result import Analysis
     from bams_lab.carriers.carrier import Carrier
     from bams_lab.errors import InputError
+    from bams_lab.files.reader import read_sweeps
+    from bams_lab.spectrum.fit import fit_spectrum
+    from bams_lab.spectrum.live import LiveFit
     from bams_lab.spectrum.result import Spectrum
     from bams_lab.sweep import Sweep
 
 __version__ = "0.1.0"
-__all__ = ["Analysis", "Carrier", "InputError", "Spectrum", "Sweep"]
+__all__ = [
+    "Analysis",
+    "Carrier",
+    "InputError",
+    "LiveFit",
+    "Spectrum",
+    "Sweep",
+    "analyze",
+    "analyze_sweep",
+    "fit_spectrum",
+    "read_sweeps",
+]
 
 # Loaded on first use, so that `bams-lab --help` does not wait for numpy.
 _HOMES = {

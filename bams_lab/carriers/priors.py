@@ -1,0 +1,68 @@
+"""What is believed of a model's parameters before the data speak."""
+
+import numpy as np
+
+from bams_lab.carriers.fit import Target
+from bams_lab.carriers.model import PEAK_PARAMETERS, USUAL_VARIANCE, VARIANCE, Model
+from bams_lab.carriers.shape import SHAPE_TERMS
+from bams_lab.carriers.terms import LOG_SCALE_LIMITS
+from bams_lab.physics import Array
+from bams_lab.spectrum.grid import LINEAR_BELOW
+
+WIDEST = 0.4
+# The mean squared width of a sample's peaks, and each peak's about that mean, vary by about this.
+# That covers widths of 0 to 12 %. The tails are long, so data can insist on more.
+_MEAN_SPREAD = 0.005
+_OWN_SPREAD, _OWN_SPREAD_GROWTH = 0.003, 0.2
+_FREE = np.inf
+
+
+class Priors:
+    """Limits on each parameter, and equations that draw them to their usual values."""
+
+    def __init__(self, target: Target, model: Model) -> None:
+        top = float(np.arcsinh(target.highest_mobility * model.max_field / LINEAR_BELOW))
+        # Lowest, highest, usual value and spread.
+        shape = (-8.0, 8.0, 0.0, 1.0)
+        peak = [
+            (0.0, _FREE, 0.0, _FREE),
+            (-top, top, 0.0, 100.0),
+            (0.0, WIDEST**2, 0.0, _FREE),
+            *[shape] * SHAPE_TERMS,
+        ]
+        mixing = [
+            (-_FREE, _FREE, guess, spread)
+            for guess, spread in zip(target.mixing, target.mixing_spread, strict=True)
+        ]
+        distortion = (-25.0, 25.0, 0.0, 1.0)
+        term = [(-_FREE, _FREE, 0.0, _FREE), (*LOG_SCALE_LIMITS, -3.0, 6.0), *[distortion] * 2]
+        table = np.array(peak * len(model) + mixing + term * len(model.terms)).T
+        self.lowest, self.highest, self._usual = table[:3]
+        self._slope = 1 / table[3]
+        self._widths = np.arange(VARIANCE, model.peaks.size, PEAK_PARAMETERS)
+        self._rows = np.vstack([np.diag(self._slope), np.zeros(len(self._slope))])
+
+    def residual(self, parameters: Array) -> Array:
+        """One for each parameter, and a last for the mean width."""
+        residual = np.append((self._usual - parameters) * self._slope, 0)
+        own, mean, _ = self._width_offsets(parameters)
+        residual[self._widths], residual[-1] = -np.arcsinh(own), -np.arcsinh(mean)
+        return residual
+
+    def slopes(self, parameters: Array) -> Array:
+        """How fast each parameter (a column) lowers each residual (a row)."""
+        own, mean, spread = self._width_offsets(parameters)
+        rows, count = self._rows.copy(), len(own)
+        block = np.eye(count) - (1 + _OWN_SPREAD_GROWTH * own[:, None]) / count
+        rows[self._widths[:, None], self._widths] = block / (spread * np.hypot(1, own))[:, None]
+        rows[-1, self._widths] = 1 / (count * _MEAN_SPREAD * np.hypot(1, mean))
+        return rows
+
+    def clip(self, parameters: Array) -> Array:
+        return np.asarray(np.minimum(np.maximum(parameters, self.lowest), self.highest))
+
+    def _width_offsets(self, parameters: Array) -> tuple[Array, float, float]:
+        variances = parameters[self._widths]
+        mean = float(variances.sum()) / len(variances)
+        spread = _OWN_SPREAD + _OWN_SPREAD_GROWTH * mean
+        return (variances - mean) / spread, (mean - USUAL_VARIANCE) / _MEAN_SPREAD, spread

@@ -1,0 +1,111 @@
+"""How many carriers the data need: each must lower χ² by more than chance would."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from bams_lab.carriers.fit import Fit, Target
+from bams_lab.carriers.model import CONDUCTIVITY, POSITION, USUAL_VARIANCE, Model, empty_model
+from bams_lab.carriers.refine import refine
+from bams_lab.physics import Array, drude_kernel
+from bams_lab.spectrum.grid import mobility_grid
+from bams_lab.spectrum.peaks import find_peaks
+from bams_lab.spectrum.result import Spectrum
+
+# Noise alone gives a new carrier this much in about one sweep of a few hundred.
+CARRIER_COST = 13.0
+MOST_CARRIERS = 6
+# A carrier whose conductivity is this many standard deviations from zero is plainly needed.
+_PLAINLY_NEEDED = 25.0
+_BROAD = 0.15
+
+
+def model_from_peaks(target: Target, spectrum: Spectrum) -> Model:
+    model = empty_model(target.curves.max_field, target.mixing, spectrum.anisotropy)
+    peaks = sorted(find_peaks(spectrum), key=lambda peak: -peak.conductivity)
+    for peak in peaks[: most_carriers(target)]:
+        model = model.with_peak(peak.mobility, peak.conductivity)
+    return model
+
+
+def most_carriers(target: Target) -> int:
+    return int(np.clip((2 * len(target.curves) - 6) // 4, 1, MOST_CARRIERS))
+
+
+def select_carriers(fit: Fit, most: int = MOST_CARRIERS) -> Fit:
+    """Drop the peaks that are not needed, and add those that are missing."""
+    fit = prune(fit)
+    for _ in range(MOST_CARRIERS):
+        if len(fit.model) >= min(most, most_carriers(fit.target)):
+            break
+        larger = grow(fit)
+        if larger is None:
+            break
+        fit = prune(larger)
+    return fit
+
+
+def prune(fit: Fit) -> Fit:
+    while len(fit.model) > 1:
+        sureness = fit.model.conductivity / np.sqrt(fit.peak_covariance[:, 0, 0])
+        doubtful = [k for k in np.argsort(sureness) if sureness[k] < _PLAINLY_NEEDED]
+        simpler = (without(fit, k) for k in doubtful[:2])
+        enough = next((rival for rival in simpler if fit.gain_over(rival) < CARRIER_COST), None)
+        if enough is None:
+            break
+        fit = enough
+    return fit
+
+
+def without(fit: Fit, index: int) -> Fit:
+    """The best fit once a peak has been merged into its nearest neighbour."""
+    gone, model = fit.model.peaks[index], fit.model.without_peak(index)
+    distance = gone[POSITION] - model.peaks[:, POSITION]
+    heir = int(np.argmin(np.abs(distance)))
+    model.peaks[heir, CONDUCTIVITY] += gone[CONDUCTIVITY]
+    if abs(distance[heir]) < 2 and gone[CONDUCTIVITY] > 0:
+        part = gone[CONDUCTIVITY] / model.peaks[heir, CONDUCTIVITY]
+        model.peaks[heir, POSITION] += part * distance[heir]
+    return refine(fit.target, model, rough=True)
+
+
+def grow(fit: Fit) -> Fit | None:
+    """A fit with one more carrier, if the data call for one."""
+    for model in _larger_models(fit):
+        larger = refine(fit.target, model, rough=True)
+        if larger.gain_over(fit) > CARRIER_COST:
+            return larger
+    return None
+
+
+def try_carriers(fit: Fit) -> tuple[Array, Array, Array, Array]:
+    """Mobilities at which another carrier might be, and `Fit.try_columns` for one at each."""
+    model, field = fit.model, fit.target.curves.field
+    mobility = mobility_grid(fit.target.curves, 70)
+    kernel = drude_kernel(field, mobility).T
+    kernel.real *= model.anisotropy_at(mobility)[:, None]
+    return mobility, *fit.try_columns(model.measure(-kernel / model.predict(field).sigma ** 2))
+
+
+def _larger_models(fit: Fit) -> Iterator[Model]:
+    model = fit.model
+    widest = int(np.argmax(model.width))
+    if model.width[widest] > _BROAD:
+        mobility, half = model.mobility[widest], model.conductivity[widest] / 2
+        spread = np.sqrt(model.width[widest] ** 2 - USUAL_VARIANCE)
+        split = model.without_peak(widest).with_peak(mobility * (1 - spread), half)
+        yield split.with_peak(mobility * (1 + spread), half)
+
+    mobility, amount, deviation, _ = try_carriers(fit)
+    promise = np.maximum(amount / deviation, 0) ** 2
+    padded = np.pad(promise, 1)
+    tops = np.flatnonzero((promise >= padded[:-2]) & (promise >= padded[2:]))
+    # Misfit hides in the inflated errors, so then even a small promise is worth a try.
+    least = CARRIER_COST / (8 if fit.misfits else 3)
+    narrowed = model.peaks.copy()
+    narrowed[:, 3:] = 0
+    for top in sorted(tops, key=lambda k: -promise[k])[:2]:
+        if promise[top] > least:
+            conductivity = min(amount[top], 0.1 * model.conductivity.sum())
+            yield replace(model, peaks=narrowed).with_peak(mobility[top], conductivity)

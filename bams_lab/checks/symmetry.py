@@ -1,0 +1,255 @@
+"""Faults of the measurement that show as broken symmetry, found without any model of the sample.
+
+ρxx is even in field, ρxy is odd, and neither depends on the time or the direction of the sweep.
+Lag, drift and offsets each break that in their own way.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from bams_lab.checks.splines import least_squares, spline_basis, unexplained
+from bams_lab.findings import Finding
+from bams_lab.physics import Array, Indices
+from bams_lab.spectrum.curves import Curves
+from bams_lab.spectrum.noise import run_length, running_median
+
+_FEWEST_POINTS = 40
+_MOST_POINTS = 5000
+# The fall in χ² that a fault must bring.
+_NEEDED = 30.0
+
+# Each drift's power of time, whether it is a gain or an offset, and its weight in each channel.
+_DRIFTS = {
+    f"{kind} of {name}, order {power}": (power, kind, np.array(weights)[:, None])
+    for power in (1, 2)
+    for kind, name, weights in (
+        ("gain", "both", (1, 1)),
+        ("gain", "xx", (1, 0)),
+        ("gain", "xy", (0, 1)),
+        ("offset", "xx", (1, 0)),
+        ("offset", "xy", (0, 1)),
+    )
+}
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """How each point of a sweep was reached. All zero if the points are not in measured order."""
+
+    direction: Array
+    """+1 on the way up, −1 on the way down, 0 at rest."""
+    moment: Array
+    """From −1 at the start to +1 at the end."""
+
+    @classmethod
+    def of(cls, fields: Array, time: Array | None) -> "History":
+        steps = np.gradient(fields)
+        if np.median(np.abs(np.diff(fields))) > 0.1 * np.ptp(fields):
+            return cls(np.zeros(len(fields)), np.zeros(len(fields)))
+        steps = running_median(steps, 5)
+        direction = np.sign(steps) * (np.abs(steps) > 0.03 * np.abs(steps).mean())
+        if time is None or not np.isfinite(time).all() or np.ptp(time) == 0:
+            time = np.arange(len(fields), dtype=float)
+        return cls(direction, 2 * (time - time.min()) / np.ptp(time) - 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Repairs:
+    """The size of each fault found. A reading is gain · ρ(field − shift) + offset."""
+
+    history: History
+    sizes: dict[str, float] = field(default_factory=dict)
+    split_branches: bool = False
+    """Whether up and down still differ afterwards."""
+
+    @property
+    def shift(self) -> Array:
+        lag, offset = self.sizes.get("lag", 0.0), self.sizes.get("field offset", 0.0)
+        return lag * self.history.direction + offset
+
+    @property
+    def gain(self) -> Array:
+        return 1 + self._drift("gain")
+
+    @property
+    def offset(self) -> Array:
+        return self._drift("offset") + np.array([[0.0], [self.sizes.get("Hall offset", 0.0)]])
+
+    def undo(self, fields: Array, rho: Array) -> tuple[Array, Array]:
+        return fields - self.shift, (rho - self.offset) / self.gain
+
+    def redo(self, rho: Array) -> Array:
+        return rho * self.gain + self.offset
+
+    def _drift(self, wanted: str) -> Array:
+        total = np.zeros((2, len(self.history.moment)))
+        for name, (power, kind, weights) in _DRIFTS.items():
+            if kind == wanted and name in self.sizes:
+                total += self.sizes[name] * weights * self.history.moment**power
+        return total
+
+
+def find_repairs(curves: Curves, index: Indices, history: History) -> Repairs:
+    """`index` gives each point of `curves` its place in the sweep."""
+    if len(curves) < _FEWEST_POINTS:
+        return Repairs(history)
+    chosen = np.argsort(index)[:: 1 + len(curves) // _MOST_POINTS]
+    curves, index = curves.select(np.sort(chosen)), index[np.sort(chosen)]
+    own = History(history.direction[index], history.moment[index])
+    regression = _Regression(curves, own, np.argsort(index))
+    sizes = regression.sizes(regression.choose())
+    # A lag that is not small against the curve's features needs more than one linear step.
+    for _ in range(2 if sizes else 0):
+        regression = _Regression(curves, own, np.argsort(index), Repairs(own, sizes))
+        sizes = regression.sizes(regression.choose())
+    return Repairs(history, sizes, regression.branches_split(list(sizes)))
+
+
+class _Regression:
+    """The readings and each fault's signature, less all that a symmetric curve can explain."""
+
+    def __init__(
+        self, curves: Curves, history: History, in_time: Indices, so_far: Repairs | None = None
+    ) -> None:
+        so_far = so_far or Repairs(history)
+        fields, rho = so_far.undo(curves.field, curves.rho)
+        self.reach, self.error = fields / np.abs(fields).max(), curves.error
+        self.direction, self.in_time = history.direction, in_time
+        up, down = (fields[self.direction == sign] for sign in (1, -1))
+        self.retraced = min(len(up), len(down)) >= 10 and (
+            min(up.max(), down.max()) - max(up.min(), down.min()) > 0.25 * np.ptp(fields)
+        )
+        pieces = int(np.clip(len(curves) // 16, 4, 24))
+        smooth, slope = self._smooth(rho, 2 * pieces if curves.bipolar else pieces + 8)
+        signatures = self._signatures(smooth, slope / np.abs(fields).max(), history, curves.bipolar)
+        columns = np.array([rho, *signatures.values()]) / self.error
+        for name, column in zip(signatures, columns[1:], strict=True):
+            columns[0] += so_far.sizes.get(name, 0.0) * column
+        whole = np.sqrt((columns**2).sum(axis=(1, 2)))
+
+        even = spline_basis(self.reach, pieces, signed=False)
+        self.symmetric = []
+        for channel, basis in enumerate((even, even * np.sign(self.reach)[:, None])):
+            # Contact mixing is no concern here: the carrier fit takes it out.
+            mixed_in = [smooth[1 - channel]] if curves.bipolar else []
+            self.symmetric.append(
+                np.column_stack([basis, *mixed_in]) / self.error[channel, :, None]
+            )
+            columns[:, channel] = unexplained(self.symmetric[-1], columns[:, channel].T).T
+        self.readings = columns[0]
+        self.signatures = {
+            name: column
+            for name, column, size in zip(signatures, columns[1:], whole[1:], strict=True)
+            if np.linalg.norm(column) > 0.01 * size
+        }
+
+    def choose(self) -> list[str]:
+        """Add the fault that explains most, while there is one; then drop any made needless."""
+        chosen: list[str] = []
+        while len(chosen) < 5 and (others := [n for n in self.signatures if n not in chosen]):
+            best = min(others, key=lambda name: float(np.sum(self.left([*chosen, name]) ** 2)))
+            if not self._needed(best, chosen):
+                break
+            chosen.append(best)
+        for name in chosen[:-1]:
+            rest = [other for other in chosen if other != name]
+            chosen = chosen if self._needed(name, rest) else rest
+        return chosen
+
+    def sizes(self, names: list[str]) -> dict[str, float]:
+        if not names:
+            return {}
+        design = np.array([self.signatures[name].ravel() for name in names]).T
+        return dict(zip(names, least_squares(design, self.readings.ravel()).tolist(), strict=True))
+
+    def left(self, names: list[str]) -> Array:
+        explained = sum(size * self.signatures[name] for name, size in self.sizes(names).items())
+        return np.asarray(self.readings - explained)
+
+    def branches_split(self, names: list[str]) -> bool:
+        if not self.retraced:
+            return False
+        split = spline_basis(self.reach, 16, signed=True) * self.direction[:, None]
+        for channel, before in enumerate(self.left(names)):
+            design = np.hstack([self.symmetric[channel], split / self.error[channel, :, None]])
+            after = unexplained(design, before)
+            variance = after @ after / max(len(after) - design.shape[1], 1)
+            if before @ before - after @ after > variance * (80 + len(after)):
+                return True
+        return False
+
+    def _needed(self, name: str, others: list[str]) -> bool:
+        before, after = self.left(others), self.left([*others, name])
+        freedom = after.shape[1] - self.symmetric[0].shape[1]
+        power = (after**2).sum(axis=1)
+        runs = np.array([run_length(channel[self.in_time]) for channel in after])
+        # While other faults remain in the residuals, they hide this one no more than this.
+        gain = ((before**2).sum(axis=1) - power) / (power / freedom + 1e-3) / np.minimum(runs, 10)
+        return bool(gain.sum() > _NEEDED)
+
+    def _smooth(self, rho: Array, pieces: int) -> tuple[Array, Array]:
+        """Each channel without its noise, and its slope."""
+        low, at, high = (
+            spline_basis(self.reach + d, pieces, signed=True) for d in (-1e-4, 0, 1e-4)
+        )
+        factors = np.array(
+            [least_squares(at / e[:, None], r / e) for r, e in zip(rho, self.error, strict=True)]
+        )
+        return factors @ at.T, factors @ (high - low).T / 2e-4
+
+    def _signatures(
+        self, smooth: Array, slope: Array, history: History, bipolar: bool
+    ) -> dict[str, Array]:
+        signatures = {}
+        if self.retraced:
+            signatures["lag"] = -slope * history.direction
+        if bipolar:
+            signatures["field offset"] = -slope
+            signatures["Hall offset"] = np.ones_like(smooth) * [[0], [1]]
+        if history.moment.any() and (bipolar or self.retraced):
+            for name, (power, kind, weights) in _DRIFTS.items():
+                if power == 1 or self.retraced:
+                    size = smooth if kind == "gain" else 1.0
+                    signatures[name] = size * weights * history.moment**power
+        return signatures
+
+
+def repair_findings(repairs: Repairs, rho: Array, unit: str) -> list[Finding]:
+    sizes, findings = repairs.sizes, []
+    if repairs.split_branches:
+        message = (
+            "The up and down branches differ by more than a lag of the field can explain. They "
+            "were averaged. Carriers have no memory, so look for magnetic order, heating by the "
+            "sweep or an unsteady temperature, and sweep more slowly."
+        )
+        findings.append(Finding("hysteresis", message))
+    elif "lag" in sizes:
+        message = (
+            f"The readings {'lag' if sizes['lag'] > 0 else 'lead'} the recorded field by "
+            f"{1e3 * abs(sizes['lag']):.3g} mT, so up and down branches differ. Each was shifted "
+            "back. A slower sweep or a shorter time constant avoids this."
+        )
+        findings.append(Finding("hysteresis", message, "good"))
+    if "field offset" in sizes:
+        message = (
+            f"The curves are symmetric about {1e3 * sizes['field offset']:.3g} mT, not about zero, "
+            "and were centred. Trapped flux in the magnet, or lag in a one-way sweep, does this."
+        )
+        findings.append(Finding("field_offset", message, "good"))
+    if "Hall offset" in sizes:
+        message = (
+            f"The Hall channel has a constant offset of {sizes['Hall offset']:.3g} {unit}, which "
+            "was taken out. Reversing the current cancels a thermal voltage."
+        )
+        findings.append(Finding("contact_mixing", message, "good"))
+    if sizes.keys() & _DRIFTS.keys():
+        drift = repairs.redo(rho) - rho - np.array([[0], [sizes.get("Hall offset", 0.0)]])
+        percent = 100 * np.ptp(drift, axis=1).max() / np.abs(rho[0]).mean()
+        message = (
+            f"The readings drifted by {percent:.2g} % of ρxx during the sweep. The drift was taken "
+            "out as far as symmetry shows it, and the numbers hold for the middle of the sweep. "
+            "Let the temperature settle for longer, and sweep out and back."
+        )
+        findings.append(Finding("drift", message))
+    return findings

@@ -1,0 +1,127 @@
+"""Each channel's noise, read from the scatter of the data without any model of the sample."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from bams_lab.physics import Array
+
+# The precision granted to data without noise, as a fraction of |ρ|.
+PRECISION = 1e-9
+MEDIAN_OF_SQUARED_NORMAL = 0.4549
+_STENCIL = 5
+_MOST_SAMPLES = 20_000
+
+
+@dataclass(frozen=True)
+class Noise:
+    """A variance of constant² + (relative · signal)²."""
+
+    constant: float
+    relative: float
+
+    def at(self, signal: Array) -> Array:
+        return np.sqrt(self.constant**2 + (self.relative * signal) ** 2)
+
+
+def roughness(field: Array, rho: Array, count: Array | None = None) -> Array:
+    """How far each point lies from the cubic through its neighbours, two on either side.
+
+    Scaled so that noise alone gives it the spread of one reading, however uneven the fields.
+    `count` is the number of readings averaged in each point.
+    """
+    size = len(field)
+    # Repeated fields are nudged apart; the result then tends to a difference between repeats.
+    position = (field - field[0]) / (field[-1] - field[0]) + 1e-12 * np.arange(size)
+    shifted = [slice(k, size - _STENCIL + 1 + k) for k in range(_STENCIL)]
+    nodes = np.array([position[part] for part in shifted])
+    weights = np.empty_like(nodes)
+    for k in range(_STENCIL):
+        gaps = nodes[k] - nodes
+        gaps[k] = 1
+        weights[k] = 1 / gaps.prod(axis=0)
+    variances = weights**2
+    if count is not None:
+        variances /= np.array([count[part] for part in shifted])
+    weights /= np.sqrt(variances.sum(axis=0))
+    inner = sum(weights[k] * rho[:, part] for k, part in enumerate(shifted))
+    return np.asarray(inner)[:, np.clip(np.arange(size) - _STENCIL // 2, 0, size - _STENCIL)]
+
+
+def running_median(values: Array, width: int) -> Array:
+    """Along the last axis. Near the ends the window stays inside the data."""
+    size = values.shape[-1]
+    width = min(width, size - 1 + size % 2)
+    half = width // 2
+    medians = np.sort(sliding_window_view(values, width, axis=-1), axis=-1)[..., half]
+    return medians[..., np.clip(np.arange(size) - half, 0, size - width)]
+
+
+def fit_noise(scatter: Array, signal: Array) -> Noise:
+    """The most likely noise behind `scatter`, unmoved by a few wild values."""
+    stride = 1 + len(scatter) // _MOST_SAMPLES
+    squares, power = scatter[::stride] ** 2, signal[::stride] ** 2
+    if not squares.any():
+        return Noise(0.0, 0.0)
+    mean_power = power.mean() or 1.0
+    # One row of variances for each candidate ratio of the constant part to the growing part.
+    growing = 1 / (1 + np.array([np.inf, 10, 3, 1, 0.3, 0.1, 0.03, 1e-2, 1e-3, 1e-4]))
+    shapes = (1 - growing)[:, None] + np.outer(growing, power / mean_power)
+    scaled = squares / shapes
+    middle = len(squares) // 2
+    level = np.partition(scaled, middle, axis=1)[:, middle] / MEDIAN_OF_SQUARED_NORMAL
+    if not level.all():  # Coarsely rounded readings mostly repeat exactly.
+        level = scaled.mean(axis=1)
+    for _ in range(2):
+        level = np.minimum(scaled, 12 * level[:, None]).mean(axis=1)
+    misfit = np.minimum(scaled / level[:, None], 12).sum(axis=1)
+    cost = misfit + np.log(shapes).sum(axis=1) + len(squares) * np.log(level)
+    # Chance alone should not bring in the growing part, and with it very uneven weights.
+    cost[1:] += 6
+    best = int(np.argmin(cost))
+    return Noise(
+        float(np.sqrt(level[best] * (1 - growing[best]))),
+        float(np.sqrt(level[best] * growing[best] / mean_power)),
+    )
+
+
+def noise_levels(scatter: Array, signal: Array) -> Array:
+    """The standard deviation of each channel at each point. `signal` should be smooth."""
+    levels = [fit_noise(*channel).at(channel[1]) for channel in zip(scatter, signal, strict=True)]
+    size = np.hypot(*signal)
+    floored = np.maximum(levels, PRECISION * np.maximum(size, 1e-3 * size.mean()))
+    # A constant channel shows no scatter even if rounded; it is not that much the better one.
+    return np.maximum(floored, 1e-5 * floored[::-1])
+
+
+def estimate_noise(field: Array, rho: Array, count: Array | None = None) -> Array:
+    """The standard deviation of each point of sorted data."""
+    levels = noise_levels(roughness(field, rho, count), _smoothed(rho))
+    return levels if count is None else levels / np.sqrt(count)
+
+
+def _smoothed(rho: Array) -> Array:
+    """Weights taken from a point's own value would favour the points that fell low."""
+    return running_median(rho, 5)
+
+
+def misfit_factor(residual: Array, free_parameters: float = 0) -> float:
+    """By how much errors must grow to cover one channel's residuals, given in units of them.
+
+    Residuals that run together count as fewer points: a smooth misfit does not average away.
+    """
+    size = len(residual)
+    variance = float(residual @ residual) / max(size - free_parameters, size / 3)
+    return float(np.sqrt(variance * run_length(residual)))
+
+
+def run_length(residual: Array) -> float:
+    """How many neighbouring residuals are worth one independent one."""
+    size, power = len(residual), float(residual @ residual)
+    if power == 0:
+        return 1.0
+    correlation = float(residual[1:] @ residual[:-1]) / power
+    # Only the part that chance does not explain.
+    correlation = max(correlation - 1.5 / size**0.5 * (1 - correlation), 0.0)
+    return min((1 + correlation) / (1 - correlation), max(size / 8, 1))

@@ -1,0 +1,59 @@
+"""Single readings, or a few in a row, that do not belong to the curve."""
+
+import numpy as np
+
+from bams_lab.physics import Array, Mask
+from bams_lab.spectrum.curves import MIN_POINTS, Curves
+from bams_lab.spectrum.noise import roughness, running_median
+
+# Fewer points than this cannot show what is smooth.
+_FEWEST_POINTS = 3 * MIN_POINTS
+
+
+def suspected_spikes(curves: Curves) -> Mask:
+    """Points that stand out from their neighbours. Needs no fit, and may take a few too many."""
+    if len(curves) < _FEWEST_POINTS:
+        return np.zeros(len(curves), dtype=bool)
+    threshold = _threshold(len(curves)) + 1
+    suspect = _far_from_median(curves, threshold)
+    # Small spikes hide in a steep slope from the median, but not from a local cubic.
+    for _ in range(3):
+        kept = np.flatnonzero(~suspect)
+        rest = curves.select(kept)
+        rough = np.abs(roughness(rest.field, rest.rho)) / rest.error
+        if rough.max() < threshold:
+            break
+        score = (rough / np.maximum(1.5 * running_median(rough, 21), 1)).max(axis=0)
+        padded = np.pad(score, 2)
+        highest = np.max([padded[k : k + len(score)] for k in range(5)], axis=0)
+        suspect[kept[(score > threshold) & (score == highest)]] = True
+    return suspect
+
+
+def confirmed_spikes(residual: Array) -> Mask:
+    """Points that stand out from a fit's residuals, which are in units of the noise.
+
+    A misfit moves its neighbours too, so it is left for the other checks to name.
+    """
+    size = residual.shape[1]
+    if size < _FEWEST_POINTS:
+        return np.zeros(size, dtype=bool)
+    jump = np.abs(residual - running_median(residual, 9))
+    threshold = _threshold(size)
+    far = (jump > threshold) & (np.abs(residual) > threshold)
+    if far.any():
+        steps = np.abs(np.diff(residual, axis=1, prepend=residual[:, 1:2]))
+        far &= jump > threshold * running_median(steps, 21) / 1.2
+    return np.asarray(far.any(axis=0))
+
+
+def _far_from_median(curves: Curves, threshold: float) -> Mask:
+    offset = np.abs(curves.rho - running_median(curves.rho, 7))
+    steps = np.abs(np.diff(curves.rho, axis=1, prepend=curves.rho[:, 1:2]))
+    allowed = threshold * curves.error + 6 * running_median(steps, 11)
+    return np.asarray((offset > allowed).any(axis=0))
+
+
+def _threshold(size: int) -> float:
+    """In standard deviations: noise alone passes it in about one sweep of several hundred."""
+    return float(np.sqrt(2 * np.log(size)) + 1.2)
