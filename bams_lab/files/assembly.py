@@ -72,8 +72,16 @@ def _rows(channel: Channel) -> Indices:
     return np.flatnonzero(np.isfinite(channel.axes.field + channel.values))
 
 
+def _length(*channels: Channel) -> int:
+    """The rows that these have. Beside a longer sweep in other columns, blanks are not rows."""
+    if len(with_role(channels[0].axes.table, "field")) < 2:
+        return len(channels[0].values)
+    columns = [column for channel in channels for column in (channel.axes.field, channel.values)]
+    return int(np.isfinite(columns).any(axis=0).sum())
+
+
 def _share_rows(xx: Channel, xy: Channel) -> bool:
-    if xx.axes is not xy.axes:
+    if xx.axes.field_column is not xy.axes.field_column:
         both = (xx.axes.temperature, xy.axes.temperature)
         return np.array_equal(xx.axes.field, xy.axes.field, equal_nan=True) and not np.any(
             np.abs(both[0] - both[1]) > 0.02 * both[0]
@@ -84,7 +92,7 @@ def _share_rows(xx: Channel, xy: Channel) -> bool:
 
 def _from_shared_rows(xx: Channel, xy: Channel, dropped: Counter[str]) -> Iterator[_Points]:
     rows = np.flatnonzero(np.isfinite(xx.axes.field + xx.values + xy.values))
-    dropped[UNREADABLE] += len(xx.values) - len(rows)
+    dropped[UNREADABLE] += _length(xx, xy) - len(rows)
     leader = xy if np.isnan(xx.axes.temperature).all() else xx
     for group in _groups(leader, rows, dropped):
         yield _Points(leader, group, xx.values[group], xy.values[group])
@@ -92,10 +100,10 @@ def _from_shared_rows(xx: Channel, xy: Channel, dropped: Counter[str]) -> Iterat
 
 def _from_separate_rows(xx: Channel, xy: Channel, dropped: Counter[str]) -> Iterator[_Points]:
     rows_xx, rows_xy = _rows(xx), _rows(xy)
-    if xx.axes is xy.axes:
-        dropped[UNREADABLE] += len(xx.values) - len(np.union1d(rows_xx, rows_xy))
+    if xx.axes.field_column is xy.axes.field_column:
+        dropped[UNREADABLE] += _length(xx, xy) - len(np.union1d(rows_xx, rows_xy))
     else:
-        dropped[UNREADABLE] += len(xx.values) - len(rows_xx) + len(xy.values) - len(rows_xy)
+        dropped[UNREADABLE] += _length(xx) - len(rows_xx) + _length(xy) - len(rows_xy)
     groups_xx, groups_xy = _groups(xx, rows_xx, dropped), _groups(xy, rows_xy, dropped)
     dropped[_UNPAIRED] += sum(map(len, groups_xx + groups_xy))
     for own, other in _match_temperatures(xx, groups_xx, xy, groups_xy):

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from bams_lab.errors import InputError
 from bams_lab.files import limits
-from bams_lab.physics import Array, Mask
+from bams_lab.physics import Array, Indices, Mask
 
 DELIMITERS = ("\t", ";", "|", ",", None)
 """In order of preference. None is any run of spaces."""
@@ -76,6 +76,8 @@ class Cells:
     is_damaged: Mask
     """Rows of numbers that words have spoiled."""
     date_columns: frozenset[int]
+    widths: Indices
+    """How many cells each line has, not counting words."""
 
 
 def detect_dialect(lines: Sequence[str]) -> Dialect:
@@ -83,22 +85,22 @@ def detect_dialect(lines: Sequence[str]) -> Dialect:
     sample = [line[:2000] for line in (*lines[:: len(lines) // 97 + 1], *lines[-5:])]
     sample = [line for line in sample if not _COMMENT.match(line)]
 
-    def score(delimiter: str | None) -> float:
-        dialect, total = Dialect(delimiter), 0.0
-        for line in sample:
+    def score(delimiter: str | None, grouping: str) -> float:
+        dialect, total = Dialect(delimiter, grouping), 0.0
+        for line in (line for line in sample if (delimiter or "") in line):
             cells = [dialect.number(cell) for cell in dialect.split(line) if cell.strip()]
             numbers = len(cells) - cells.count(None)
             total += numbers / len(cells) if numbers >= 2 else 0
         # Commas and spaces also occur inside cells, so they must do clearly better.
         return total * (0.8 if delimiter in (",", None) else 1)
 
-    dialect = Dialect(max(DELIMITERS, key=score))
+    dialect = Dialect(max(DELIMITERS, key=lambda mark: max(score(mark, g) for g in ",.")))
     cells = [cell.strip() for line in sample for cell in dialect.split(line)]
     numbers = [cell for cell in cells if re.fullmatch(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?", cell)]
     for mark, other in (",.", ".,"):
         marked = [cell for cell in numbers if mark in cell]
         always_groups = marked and all(_GROUPED[mark].fullmatch(cell) for cell in marked)
-        if always_groups and any(other in cell for cell in marked):
+        if always_groups and any(other in c and not _GROUPED[other].fullmatch(c) for c in numbers):
             return Dialect(dialect.delimiter, mark)
     return dialect
 
@@ -107,12 +109,14 @@ def read_cells(lines: Sequence[str], dialect: Dialect) -> Cells:
     columns: dict[int, Array] = {}
     words: dict[int, Mask] = {}
     dates = set()
+    widths = np.zeros(len(lines), dtype=np.intp)
     for start in range(0, len(lines), _CHUNK_LINES):
         rows = [
             [] if _COMMENT.match(line) else dialect.split(line)
             for line in lines[start : start + _CHUNK_LINES]
         ]
-        if max(map(len, rows)) > limits.MAX_COLUMNS:
+        widths[start : start + len(rows)] = list(map(len, rows))
+        if widths[start : start + len(rows)].max() > limits.MAX_COLUMNS:
             raise InputError(
                 f"there are more columns than the limit of {limits.MAX_COLUMNS:,}. "
                 "Save the data with one point on each line."
@@ -131,7 +135,7 @@ def read_cells(lines: Sequence[str], dialect: Dialect) -> Cells:
     is_data, is_damaged = _classify_lines(len(lines), columns, words)
     for values in columns.values():
         values[np.abs(values) > _OVERFLOW] = np.nan
-    return Cells(columns, is_data, is_damaged, frozenset(dates))
+    return Cells(columns, is_data, is_damaged, frozenset(dates), widths - sum(words.values()))
 
 
 def _check_cell_count(count: int) -> None:

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from bams_lab.errors import InputError
-from bams_lab.files.columns import choose_temperature, with_role
+from bams_lab.files.columns import choose_field, choose_temperature, with_role
 from bams_lab.files.errors import MissingOption
 from bams_lab.files.headings import stated_current
 from bams_lab.files.names import temperature_in, words_of
@@ -29,9 +29,10 @@ _MOST_TESLA, _LEAST_OERSTED = 35, 19_000
 
 @dataclass(frozen=True, eq=False)
 class Axes:
-    """What a table says about each of its rows, apart from the signals."""
+    """The field, temperature and time that go with a signal, for each row of its table."""
 
     table: Table
+    field_column: Column
     field: Array
     temperature: Array
     """NaN where unknown."""
@@ -52,25 +53,30 @@ class Channel:
     findings: tuple[Finding, ...]
 
 
-def read_axes(table: Table, field: Column, name: str, options: ReadOptions) -> Axes:
-    """`name` is the file's, which may hold the temperature."""
+def read_axes(table: Table, signal: Column, options: ReadOptions) -> Axes:
+    field = choose_field(table, options.field, signal)
     findings: tuple[Finding, ...] = ()
     unit = options.field_unit or field.meaning.unit
-    if unit is None or unit.quantity != "field":
+    if unit is not None and unit.quantity != "field":
+        raise MissingOption(
+            f"{field.label} is in {unit.symbol}. Give the field for each {unit.symbol} with "
+            '--field-unit, such as "0.085 T".',
+            "field_unit",
+        )
+    if unit is None:
         unit = _assume_field_unit(field)
-    if unit is not options.field_unit and unit is not field.meaning.unit:
         message = (
             f"The field ({field.label}) has no unit, and was read as {unit.symbol}. Mobilities "
             "and densities scale with it. If that is wrong, give --field-unit."
         )
         is_usual = unit is _TESLA and field.meaning.role == "field"
         findings = (Finding("assumed_units", message, "good" if is_usual else "caution"),)
-    temperature, temperature_origin = _temperature(table, name, options)
+    temperature, temperature_origin = _temperature(table, signal, options)
     clocks = [column.in_si for column in with_role(table, "time") if np.nanstd(column.values) > 0]
     origin = f"{field.label} in {unit.symbol}"
     tesla = field.values * unit.scale
     time = clocks[0] if clocks else None
-    return Axes(table, tesla, temperature, time, origin, temperature_origin, findings)
+    return Axes(table, field, tesla, temperature, time, origin, temperature_origin, findings)
 
 
 def read_channel(axes: Axes, column: Column, options: ReadOptions, partner: Column) -> Channel:
@@ -182,10 +188,15 @@ def _current(table: Table, voltage: Column, options: ReadOptions) -> tuple[Array
     )
 
 
-def _temperature(table: Table, name: str, options: ReadOptions) -> tuple[Array, str]:
+def _temperature(table: Table, signal: Column, options: ReadOptions) -> tuple[Array, str]:
     rows = len(table.stated_temperature)
     if options.kelvin is not None:
         return np.full(rows, options.kelvin), ""
+    choice = str(options.temperature).strip()
+    if choice.isdecimal() and len(table.columns) < float(choice) < 1e4:
+        return np.full(rows, float(choice)), ""
+    if options.temperature is None and (named := temperature_in(signal.heading)):
+        return np.full(rows, named), "the headings"
     if (column := choose_temperature(table, options.temperature)) is not None:
         kelvin = column.in_si
         known = np.flatnonzero(kelvin > 0)
@@ -196,7 +207,7 @@ def _temperature(table: Table, name: str, options: ReadOptions) -> tuple[Array, 
             return kelvin[known[np.maximum(latest, 0)]], f"{column.label} in {symbol}"
     if not np.isnan(table.stated_temperature).all():
         return table.stated_temperature, "the text above the data"
-    for text, origin in ((table.sheet, "the sheet's name"), (name, "the file's name")):
+    for text, origin in ((table.sheet, "the sheet's name"), (table.file, "the file's name")):
         if named := temperature_in(text):
             return np.full(rows, named), origin
     return table.stated_temperature, ""

@@ -2,17 +2,20 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from bams_lab.errors import InputError
-from bams_lab.files.errors import AmbiguousColumns
+from bams_lab.files.errors import AmbiguousColumns, NoSweep
 from bams_lab.files.names import SIGNAL_ROLES, Role, words_of
 from bams_lab.files.options import ColumnChoice
 from bams_lab.files.table import Column, Table
 
+_NOT_THE_SAMPLE = re.compile(r"magnet|coil|room|ambient|shield|still|pot\b|sorb|\bmap\b")
 _SETPOINT = re.compile(r"set|target|cons\b|soll|nominal")
-_MOST_LISTED = 12
+_NO_NAME = re.compile(r"(?i)untitled.*|x|x.value|")
+_MOST_LISTED = 16
 
 
 def with_role(table: Table, *roles: Role | None) -> list[Column]:
@@ -32,6 +35,7 @@ def matching(table: Table, choice: str | int, option: str) -> list[Column]:
             lambda column: words_of(column.heading) == words,
             lambda column: words_of(column.meaning.name) == words,
             lambda column: words_of(column.sample) == words,
+            lambda column: words_of(column.heading).replace(" ", "") == words.replace(" ", ""),
             lambda column: f" {words} " in f" {words_of(column.heading)} ",
         )
         matches = (list(filter(test, table.columns)) for test in tests if words)
@@ -46,18 +50,20 @@ def matching(table: Table, choice: str | int, option: str) -> list[Column]:
     return suitable or filled
 
 
-def choose_field(table: Table, choice: ColumnChoice) -> Column:
+def choose_field(table: Table, choice: ColumnChoice, signal: Column | None = None) -> Column:
+    """Where each signal has a field column before it, that of `signal`, or else the first."""
     if choice is not None:
         return _only(matching(table, choice, "field"), "field")
     named = [column for column in table.columns if column.meaning.role == "field"]
     if named := [column for column in named if not np.isnan(column.values).all()]:
         swept = [column for column in named if _span(column) > 0.01 * max(map(_span, named))]
-        return _one_reading(swept or named[:1], "field")
+        return _one_reading(_nearest_before(table, swept, signal) or named[:1], "field")
     columns = [c for c in numeric_columns(table) if c.meaning.role not in ("time", "other")]
-    is_anonymous = not any(c.meaning.role and (c.meaning.kind or c.meaning.unit) for c in columns)
-    if len(columns) in (2, 3) and columns[0].meaning.role in (None, "xy") and is_anonymous:
-        return columns[0]
-    if len(columns) in (2, 3) and re.match(r"(?i)untitled|$", columns[0].heading):
+    unknown = [column for column in columns if column.meaning.role is None]
+    if not unknown:
+        raise NoSweep("there is no field sweep, as no column is named as the field (see --field).")
+    is_anonymous = len(unknown) == len(columns) or _NO_NAME.fullmatch(columns[0].heading)
+    if len(columns) in (2, 3) and is_anonymous:
         return columns[0]
     raise ambiguous(
         "no column is named as the magnetic field, so there may be no field sweep",
@@ -65,10 +71,30 @@ def choose_field(table: Table, choice: ColumnChoice) -> Column:
     )
 
 
+def _nearest_before(table: Table, fields: list[Column], signal: Column | None) -> list[Column]:
+    """Sweeps pasted side by side repeat the field's heading."""
+    names = {re.sub(r"[\d\W_]+|[xy]{2}|(?<=\d) ?m?K", "", c.meaning.name) for c in fields}
+    if len(names) != 1 or not with_role(table, *SIGNAL_ROLES):
+        return fields
+    places = [column.number for column in fields]
+    if any(later - earlier == 1 for earlier, later in pairwise(places)):
+        return fields
+    return [column for column in fields if signal and column.number < signal.number][-1:] or fields[
+        :1
+    ]
+
+
 def choose_temperature(table: Table, choice: ColumnChoice) -> Column | None:
     if choice is not None:
-        return _only(matching(table, choice, "temperature"), "temperature")
+        column = _only(matching(table, choice, "temperature"), "temperature")
+        if column.meaning.role in ("field", "xx", "xy"):
+            raise InputError(
+                f"--temperature {choice} names the column {column.label}. For a value, add the "
+                'unit, as in "4 K".'
+            )
+        return column
     named = with_role(table, "temperature")
+    named = [c for c in named if not _NOT_THE_SAMPLE.search(words_of(c.meaning.name))] or named
     for pattern in ("sample|probe", "^(?:t|temp|temperature)$"):
         if preferred := [c for c in named if re.search(pattern, words_of(c.meaning.name))]:
             return _one_reading(preferred, "temperature")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 
 from bams_lab.files.cells import DELIMITERS, Dialect
 from bams_lab.files.names import KIND_OF_QUANTITY, interpret, temperature_in
@@ -13,16 +14,23 @@ _TEMPERATURE_KEY = re.compile(
     r"(?i)(?:^|[,;#%]|\bsample)\W*(?:t|temp|temperature)(?: setpoint)?\s*"
     r"(?:[(\[](?P<unit>m?K)[)\]])?[\s=:,;\"]+(?P<value>\d[\d.,]*\d|\d)\s*(?P<suffix>m?K\b)?"
 )
+_LISTED_COLUMN = re.compile(
+    r"(?im)^\W{0,4}col(?:umn)?\.? ?(\d{1,3}) ?[:=](?: *\n(?:.*\n){0,3}?\W{0,4}name:)?(.+)"
+)
 _CURRENT_KEY = re.compile(
     r"(?i)\W*(?:(?:source|sample|excitation|bias|drive|ac|dc) )*(?:i|current|excitation)\s*[=:](.*)"
 )
-_BARE_TEMPERATURE = re.compile(r"(?i)\W*(?:[\w ]*(?:sweep|data|scan)[\w ]* at )?[\d.,]+ ?m?K\W*")
+_BARE_TEMPERATURE = re.compile(
+    r"(?i)\W*(?:[\w ]*(?:sweep|data|scan)[\w ]* at |t ?= ?)?[\d.,]+ ?m?K\W*"
+)
 
 
 def find_headings(
     lines: Sequence[str], dialect: Dialect, width: int, *, only_if_certain: bool
 ) -> tuple[str, ...] | None:
     """The headings for data `width` cells wide, each with the unit from a units row."""
+    if listed := _listed_headings(lines):
+        return listed
     best: list[str] | None = None
     best_score = 5 if only_if_certain else 1
     units: list[str] | None = None
@@ -36,7 +44,7 @@ def find_headings(
                 best, best_score, units = cells, score, None
     if best is None and (units is None or only_if_certain):
         return None
-    names = best or [""] * width
+    names = _with_temperatures(best, lines[-4:], dialect) if best else [""] * width
     units = [*(units or []), *[""] * len(names)]
     return tuple(
         f"{name} ({unit.strip('()[]')})".strip()
@@ -69,11 +77,31 @@ def stated_current(lines: Sequence[str]) -> float | None:
     return found.pop() if len(found) == 1 else None
 
 
+def _listed_headings(lines: Sequence[str]) -> tuple[str, ...]:
+    """From a line for each, such as "Column 1: B (T)". QTLab puts the name on the next line."""
+    listed = _LISTED_COLUMN.findall("\n".join(line[:200] for line in lines[-1000:]))
+    is_whole = len(listed) > 1 and [int(n) for n, _ in listed] == list(range(1, len(listed) + 1))
+    return tuple(name.strip() for _, name in listed) if is_whole else ()
+
+
+def _with_temperatures(names: list[str], lines: Sequence[str], dialect: Dialect) -> list[str]:
+    """Sweeps side by side may have their temperatures in a row of their own."""
+    for line in lines:
+        cells = [cell.strip() for cell in dialect.split(line)]
+        is_temperature = [bool(_BARE_TEMPERATURE.fullmatch(cell[:50])) for cell in cells if cell]
+        if sum(is_temperature) > 1 and all(is_temperature):
+            filled = accumulate(cells + [""] * len(names), lambda before, cell: cell or before)
+            return [f"{cell} {name}".strip() for name, cell in zip(names, filled, strict=False)]
+    return names
+
+
 def _ways_to_split(line: str, dialect: Dialect) -> Iterator[list[str]]:
     """The data's own way first. A heading is often typed by hand, with another separator."""
     line = _COMMENT_MARK.sub("", line)
     splits = [dialect.split(line)]
     splits += [Dialect(mark).split(line) for mark in DELIMITERS if mark and mark in line]
+    if dialect.delimiter == "\t":
+        splits.append(re.split("\t+", line))
     if len(splits[0]) == 1 or dialect.delimiter is None:
         splits += [
             re.split(r"\s{2,}|\t", line.strip()),
@@ -114,7 +142,9 @@ def _score(cells: list[str], width: int, dialect: Dialect) -> int:
     roles = {meaning.role for meaning in known}
     has_field = "field" in roles
     has_signal = any(meaning.kind for meaning in known)
-    if len(cells) != width and not (has_field and has_signal):
+    is_title = not has_field and " " in cells[0] and known == meanings[:1] and not known[0].unit
+    has_empty_columns = dialect.delimiter and len(cells) > width and (known or "" not in cells)
+    if is_title or not (len(cells) == width or has_empty_columns or (has_field and has_signal)):
         return 0
     fit = 2 if len(cells) == width else 1 if len(cells) > width and dialect.delimiter else 0
     return fit + 2 * has_field + has_signal + len(roles & {"xx", "xy"})

@@ -28,9 +28,10 @@ KIND_OF_QUANTITY: dict[str, Kind] = {
 
 # These are searched in a name's words, in lower case with single spaces between.
 _OTHER = re.compile(
-    r"\b(?:std\w*|stdev|dev|sd|err\w*|uncertainty|delta|noise|(?<!in )phase|theta|quad\w*|harm\w*|"
+    r"\b(?:std\w*|dev|sd|err\w*|uncertainty|delta|noise|(?<!in )phase|theta|quad\w*|harm\w*|"
     r"imag\w*|im|status|code|gain|range|rate|freq\w*|pressure|mobility|density|fit|index|drive|"
-    r"heater|leak\w*|crit|vin|count|readings|averaging)\b|^d ?(?:r|v|rho) ?x[xy]|x[xy] y\b|^y x[xy]"
+    r"heater|leak\w*|crit|vin|count|readings|averaging)\b|"
+    r"^d ?(?:r|v|rho) ?x[xy]|x[xy] y\b|^y x[xy]"
 )
 _ROLES: tuple[tuple[Role, re.Pattern[str]], ...] = (
     ("gate", re.compile(r"^(?!i |.*curr).*(?:gate\b|\bv ?[bt]?g\b)")),
@@ -38,15 +39,18 @@ _ROLES: tuple[tuple[Role, re.Pattern[str]], ...] = (
         "current",
         re.compile(
             r"^(?!.*(?:magnet|coil|gate))"
-            r"(?:i(?: \d+)?(?: ?(?:x[xy]|ac|dc|sd|ds|bias|sample|source|src))?$|.*(?:curr|excit|strom))"
+            r"(?:i(?: \d+)?(?: ?(?:x[xy]|ac|dc|sd|ds|bias|sample|source|src))?$|"
+            r".*(?:curr|excit|strom))"
         ),
     ),
-    ("xx", re.compile(r"xx|long|\b(?:t?mr|magnetoresist\w*|sheet|r ?s|rsheet|rsq)\b")),
+    ("xx", re.compile(r"xx|long|^r l$|\b(?:t?mr|magnetoresist\w*|sheet|r ?s|rsheet|rsq)\b")),
     ("xy", re.compile(r"xy|yx|hall(?! ?(?:bar|probe|sensor))|transv|\b(?:r|v|u|rho) ?h\b|trans\b")),
     (
         "field",
         re.compile(
-            r"field|feld|\b(?:champ|campo|pole|induction|tesla|gauss|flux)\b|磁[場场]|поле|^magnet$|"
+            r"field|feld|\b(?:champ|campo|pole|induction|tesla|gauss|flux)\b|磁[場场]|поле|"
+            r"^magnet$|"
+            r"^(?:ips|ami|mag\w*|ppms|appl\w*|ext\w*|meas\w*) [bh]$|"
             r"^(?:m?u ?[0o]? ?)?[bh] ?(?:[xyz]|\d+|ext|app\w*|m[ea]+s\w*|set\w*|cons|perp|up|down)?$"
         ),
     ),
@@ -66,6 +70,7 @@ _KINDS: tuple[tuple[Kind, re.Pattern[str]], ...] = (
 )
 _GREEK = str.maketrans({"ρ": " rho ", "σ": " sigma ", "μ": " mu ", "δ": " delta ", "θ": " theta "})
 _BRACKETED = re.compile(r"(.*?)[(\[{]+(.*)[)\]}](.*)")
+_JOINED_UNIT = re.compile(r"(?i)(.*[xy]{2}|.*field|.*hall|[bh](?=[mk]?(?:t|oe|g)$))(\S+)")
 _LONGEST_HEADING = 200
 
 
@@ -93,6 +98,11 @@ def interpret(heading: str) -> Meaning:
         name, rest = heading[: separator.start()], heading[separator.end() :]
         if name and (meaning := _with_unit(name, rest, bracketed=False)):
             return meaning
+    joined = _JOINED_UNIT.fullmatch(heading)
+    if joined and (meaning := _with_unit(joined[1], joined[2], bracketed=False)):
+        return meaning
+    if len(heading) > 1 and (unit := parse_unit(heading)) and unit.quantity == "field":
+        return Meaning(heading, "field", None, unit)
     meaning = _from_name(heading)
     if bracketed and meaning.role is None:
         plain = _from_name(bracketed[1])

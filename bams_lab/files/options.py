@@ -89,10 +89,14 @@ def _is_value(text: str) -> bool:
 
 
 def _field_unit(text: str | None) -> Unit | None:
-    unit = None if text is None else parse_unit(text)
-    if text is not None and (unit is None or unit.quantity != "field"):
-        raise InputError(f'--field-unit takes T, mT, G, Oe, kG or kOe, not "{text}".')
-    return unit
+    if text is None:
+        return None
+    if (unit := parse_unit(text)) and unit.quantity == "field":
+        return unit
+    if split_quantity(text):
+        tesla = parse_quantity(text, "field", "field_unit")
+        return Unit("field", tesla, f"units of {tesla:g} T")
+    raise InputError(f'--field-unit takes T, mT, G, Oe, kG or kOe, not "{text}".')
 
 
 def _signal_unit(text: str | None) -> Unit | None:

@@ -60,6 +60,9 @@ def _match(targets: Array, sources: Array, is_free: list[bool]) -> tuple[Indices
     step = _local_step(sources, targets)
     right = np.clip(np.searchsorted(sources, targets), 1, len(sources) - 1)
     nearest = right - (targets - sources[right - 1] <= sources[right] - targets)
+    # The readings of a dwell are handed out from its first.
+    nodes = _nodes(sources)
+    nearest = nodes[np.searchsorted(nodes, nearest, side="right") - 1]
     # The margin is for a magnet's jitter at the end of its range, not for extrapolation.
     margin = 0.1 * step
     inside = (targets >= sources[0] - margin) & (targets <= sources[-1] + margin)

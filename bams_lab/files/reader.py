@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,7 +11,7 @@ import numpy as np
 from bams_lab.errors import InputError
 from bams_lab.files.assembly import assemble_sweeps
 from bams_lab.files.branches import is_sweep
-from bams_lab.files.channel import Axes, read_axes, read_channel
+from bams_lab.files.channel import read_axes, read_channel
 from bams_lab.files.columns import choose_field
 from bams_lab.files.errors import AmbiguousColumns, NoSweep
 from bams_lab.files.geometry import find_geometry, without_false_geometry
@@ -19,7 +19,7 @@ from bams_lab.files.options import ColumnChoice, ReadOptions, check_options
 from bams_lab.files.run_file import is_run_file, read_run
 from bams_lab.files.signals import Component, Signals, choose_signal, choose_signals
 from bams_lab.files.spreadsheet import is_workbook, read_sheets
-from bams_lab.files.table import Column
+from bams_lab.files.table import Column, Table
 from bams_lab.files.text import decode_lines, read_bytes
 from bams_lab.files.vendors import read_lines
 from bams_lab.sweep import Sweep
@@ -86,33 +86,26 @@ def _read_one_file(path: Path, options: ReadOptions) -> list[Sweep]:
         return read_run(sheets[""], path.name, options)
     tables = _swept_tables(sheets, path, options)
     try:
-        chosen = [choose_signals(axes.table, field, options) for axes, field in tables]
+        chosen = [(table, table, s) for table in tables for s in choose_signals(table, options)]
     except InputError:
-        if len(tables) != 2 or not (pair := _across_sheets(tables, options)):
+        if len(tables) != 2 or not (chosen := _across_sheets(tables, options)):
             raise
-        return _sweeps(*pair, path.name, options)
-    return [
-        sweep
-        for (axes, _), signals in zip(tables, chosen, strict=True)
-        for sweep in _sweeps(axes, axes, signals, _place(path, axes), options)
-    ]
+    return [sweep for choice in chosen for sweep in _sweeps(*choice, options)]
 
 
 def _read_two_files(path: Path, xy_path: Path, options: ReadOptions) -> list[Sweep]:
-    def read(file: Path, component: Component) -> tuple[Axes, Column]:
+    def read(file: Path, component: Component) -> tuple[Table, Column]:
         with _blaming(file):
-            (axes, field), *others = _swept_tables(_load(file), file, options)
+            table, *others = _swept_tables(_load(file), file, options)
             if others:
                 raise InputError("with --xy-file, a workbook must have its sweeps on one sheet.")
-            return axes, choose_signal(axes.table, field, component, options)
+            return table, choose_signal(table, component, options)
 
-    (axes_xx, xx), (axes_xy, xy) = read(path, "xx"), read(xy_path, "xy")
+    (table_xx, xx), (table_xy, xy) = read(path, "xx"), read(xy_path, "xy")
     with _blaming(path):
         if xx.number == xy.number and path.samefile(xy_path):
             raise InputError("--xy-file names the same file. Give the one with the Hall signal.")
-        return _sweeps(
-            axes_xx, axes_xy, Signals(xx, xy), f"{path.name} and {xy_path.name}", options
-        )
+        return _sweeps(table_xx, table_xy, Signals(xx, xy), options)
 
 
 def _load(path: Path) -> Sheets:
@@ -120,68 +113,64 @@ def _load(path: Path) -> Sheets:
     return read_sheets(content) if is_workbook(content) else {"": decode_lines(content)}
 
 
-def _swept_tables(sheets: Sheets, path: Path, options: ReadOptions) -> list[tuple[Axes, Column]]:
-    """The sheets in which the field is swept, each with its field column."""
-    found: list[tuple[Axes, Column]] = []
+def _swept_tables(sheets: Sheets, path: Path, options: ReadOptions) -> list[Table]:
+    """The sheets in which the field is swept."""
+    found: dict[Table, Column] = {}
     refusals: list[InputError] = []
     for name, lines in sheets.items():
         try:
-            table = replace(read_lines(lines), sheet=name)
-            field = choose_field(table, options.field)
-            _require_sweep(field, options)
+            table = replace(read_lines(lines), file=path.name, sheet=name)
+            found[table] = _swept_field(table, options)
         except (NoSweep, AmbiguousColumns) as refusal:
             refusals.append(refusal)
-        else:
-            found.append((read_axes(table, field, path.stem, options), field))
     if not found:
         refusals.sort(key=lambda refusal: isinstance(refusal, NoSweep))
-        raise (
-            refusals[0] if refusals else NoSweep("the workbook is empty: there is no field sweep.")
-        )
+        raise refusals[0] if refusals else NoSweep("there is no field sweep in an empty workbook.")
     # Next to named columns, a bare table of numbers is a sheet of notes.
-    return [(axes, field) for axes, field in found if field.meaning.role == "field"] or found
+    return [table for table, field in found.items() if field.meaning.role == "field"] or list(found)
 
 
-def _require_sweep(field: Column, options: ReadOptions) -> None:
+def _swept_field(table: Table, options: ReadOptions) -> Column:
+    field = choose_field(table, options.field)
     unit = options.field_unit or field.meaning.unit
     values = field.values[~np.isnan(field.values)] * (unit.scale if unit else 1)
     if is_sweep(values):
-        return
-    low, high = values.min(), values.max()
-    symbol = " T" if unit else ""
-    if high - low < max(1e-3, 0.02 * np.abs(values).max()):
-        raise NoSweep(f"there is no field sweep, as the field stays at {high:.3g}{symbol}.")
+        return field
+    if np.ptp(values) < max(1e-3, 0.02 * np.abs(values).max()):
+        level = f"{round(float(np.median(values)), 3) + 0:g}{' T' if unit else ''}"
+        raise NoSweep(f"there is no field sweep, as the field stays at {level}.")
     raise NoSweep("there is no field sweep, as the field takes fewer than five values.")
 
 
-def _across_sheets(
-    tables: list[tuple[Axes, Column]], options: ReadOptions
-) -> tuple[Axes, Axes, Signals] | None:
+def _across_sheets(tables: list[Table], options: ReadOptions) -> list[tuple[Table, Table, Signals]]:
     """Rxx on one sheet and Rxy on the other, if their headings say so."""
     for first, second in (tables, tables[::-1]):
-        try:
-            xx = choose_signal(first[0].table, first[1], "xx", options)
-            xy = choose_signal(second[0].table, second[1], "xy", options)
-        except InputError:
-            continue
-        if (xx.meaning.role, xy.meaning.role) == ("xx", "xy"):
-            return first[0], second[0], Signals(xx, xy)
-    return None
+        with suppress(InputError):
+            xx, xy = choose_signal(first, "xx", options), choose_signal(second, "xy", options)
+            if (xx.meaning.role, xy.meaning.role) == ("xx", "xy"):
+                return [(first, second, Signals(xx, xy))]
+    return []
 
 
 def _sweeps(
-    axes_xx: Axes, axes_xy: Axes, signals: Signals, place: str, options: ReadOptions
+    table_xx: Table, table_xy: Table, signals: Signals, options: ReadOptions
 ) -> list[Sweep]:
+    axes_xx, axes_xy = (
+        read_axes(table_xx, signals.xx, options),
+        read_axes(table_xy, signals.xy, options),
+    )
     xx, xy = without_false_geometry(
         read_channel(axes_xx, signals.xx, options, partner=signals.xy),
         read_channel(axes_xy, signals.xy, options, partner=signals.xx),
         options,
     )
     geometry = find_geometry(xx, xy, options)
-    origins = [f"B from {axes_xx.field_origin}", f"xx from {xx.origin}", f"xy from {xy.origin}"]
+    fields = " and ".join(dict.fromkeys((axes_xx.field_origin, axes_xy.field_origin)))
+    origins = [f"B from {fields}", f"xx from {xx.origin}", f"xy from {xy.origin}"]
     if origin := axes_xx.temperature_origin or axes_xy.temperature_origin:
         origins.append(f"T from {origin}")
-    source = f"{place}: {'; '.join((*origins, *geometry.origin))}"
+    places = " and ".join(dict.fromkeys((table_xx.place, table_xy.place)))
+    source = f"{places}: {'; '.join((*origins, *geometry.origin))}"
     return [
         replace(sweep, source=source, warnings=(*signals.findings, *sweep.warnings))
         for sweep in assemble_sweeps(xx, xy, geometry)
@@ -201,10 +190,6 @@ def _within_fields(sweep: Sweep, options: ReadOptions) -> Sweep:
         time=None if sweep.time is None else sweep.time[inside],
         source=f"{sweep.source}; only |B| from {low:g} to {high:g} T",
     )
-
-
-def _place(path: Path, axes: Axes) -> str:
-    return f'{path.name}, sheet "{axes.table.sheet}"' if axes.table.sheet else path.name
 
 
 @contextmanager

@@ -1,14 +1,15 @@
 """Choosing the longitudinal and the Hall column."""
 
+import re
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from bams_lab.errors import InputError
-from bams_lab.files.columns import ambiguous, matching, numeric_columns
+from bams_lab.files.columns import ambiguous, choose_field, matching, numeric_columns
 from bams_lab.files.errors import MissingOption
-from bams_lab.files.names import SIGNAL_ROLES, Kind
+from bams_lab.files.names import SIGNAL_ROLES, Kind, temperature_in, words_of
 from bams_lab.files.options import ReadOptions
 from bams_lab.files.table import Column, Table
 from bams_lab.files.vendors import channel_of
@@ -16,6 +17,7 @@ from bams_lab.findings import Finding
 from bams_lab.physics import Array
 
 Component = Literal["xx", "xy"]
+_IN_PHASE = re.compile(r"\b(?:x|re|real|in phase)\b")
 _WORDS = {"xx": "longitudinal signal", "xy": "Hall signal"}
 
 
@@ -26,14 +28,17 @@ class Signals:
     findings: tuple[Finding, ...] = ()
 
 
-def choose_signals(table: Table, field: Column, options: ReadOptions) -> Signals:
-    """Both components from one table."""
+def choose_signals(table: Table, options: ReadOptions) -> list[Signals]:
+    """Both components from one table: one pair, or one for each temperature in the headings."""
+    field = choose_field(table, options.field)
     xx, xy = (_stated(table, component, options) for component in ("xx", "xy"))
     xx, xy = _best_kind(xx, options, like=xy), _best_kind(xy, options, like=xx)
     if len(xx) == len(xy) == 1:
         if xx[0] is xy[0]:
             raise InputError(f"{xx[0].label} cannot be both --xx and --xy.")
-        return Signals(xx[0], xy[0])
+        return [Signals(xx[0], xy[0])]
+    if pairs := _by_temperature(xx, xy):
+        return pairs
     taken = {channel_of(column) for column in xx + xy} - {None}
     others = [c for c in _unnamed(table, field) if c not in xx + xy and channel_of(c) not in taken]
     others = _best_kind(others, options, like=xx + xy)
@@ -42,9 +47,9 @@ def choose_signals(table: Table, field: Column, options: ReadOptions) -> Signals
     if len(xx + xy + others) == 2:
         if xx or xy:
             first, second = (xx or others)[0], (xy or others)[0]
-            return Signals(first, second, _said(first, second, "no other column is left"))
+            return [Signals(first, second, _said(first, second, "no other column is left"))]
         if found := _by_shape(others[0], others[1], field.values):
-            return found
+            return [found]
     unsettled = {"xx": xx or others, "xy": xy or others}
     raise ambiguous(
         "it is not clear which columns are the longitudinal and the Hall signal",
@@ -52,10 +57,9 @@ def choose_signals(table: Table, field: Column, options: ReadOptions) -> Signals
     )
 
 
-def choose_signal(
-    table: Table, field: Column, component: Component, options: ReadOptions
-) -> Column:
+def choose_signal(table: Table, component: Component, options: ReadOptions) -> Column:
     """One component, where the other comes from another file."""
+    field = choose_field(table, options.field)
     found = _best_kind(_stated(table, component, options) or _unnamed(table, field), options)
     if len(found) == 1:
         return found[0]
@@ -73,6 +77,8 @@ def _stated(table: Table, component: Component, options: ReadOptions) -> list[Co
     given = getattr(options, other)
     taken = [] if given is None else matching(table, given, other)
     named = [c for c in table.columns if c.meaning.role == component and c not in taken]
+    # Of a lock-in's outputs, only the one in phase keeps the sign.
+    named = [c for c in named if _IN_PHASE.search(words_of(c.meaning.name))] or named
     # A Hall signal of exactly zero is still one.
     return [c for c in named if c.is_filled] or [c for c in named if not np.isnan(c.values).all()]
 
@@ -101,6 +107,13 @@ def _best_kind(
         if best := [column for column in columns if column.meaning.kind == kind]:
             return best
     return columns
+
+
+def _by_temperature(xx: list[Column], xy: list[Column]) -> list[Signals]:
+    first, second = ({temperature_in(c.heading): c for c in columns} for columns in (xx, xy))
+    if None in first or first.keys() != second.keys() or not len(first) == len(xx) == len(xy):
+        return []
+    return [Signals(column, second[kelvin]) for kelvin, column in first.items()]
 
 
 def _by_shape(first: Column, second: Column, field: Array) -> Signals | None:

@@ -11,6 +11,7 @@ from bams_lab.files import limits
 from bams_lab.files.cells import Cells, Dialect, read_cells
 from bams_lab.files.errors import NoSweep
 from bams_lab.files.headings import find_headings, stated_temperature
+from bams_lab.files.misshapen import without_misshapen_rows
 from bams_lab.files.names import Meaning, interpret, words_of
 from bams_lab.physics import Array, Indices
 
@@ -25,12 +26,14 @@ class Column:
     sample: str = ""
     """What the user called this channel, in a Quantum Design header."""
     area_over_length: float | None = None
-    """The metres by which the instrument multiplied a resistance to get this resistivity."""
+    """The metres by which the instrument multiplies this channel's resistance."""
     has_dummy_geometry: bool = False
 
     @cached_property
     def is_filled(self) -> bool:
-        return bool(np.any(np.abs(self.values) > 0))
+        """A stray number or two, such as a note beside the data, do not make a column."""
+        count = np.count_nonzero(~np.isnan(self.values))
+        return bool(count >= min(4, len(self.values)) and np.any(np.abs(self.values) > 0))
 
     @property
     def in_si(self) -> Array:
@@ -50,7 +53,12 @@ class Table:
     preamble: Sequence[str]
     """The lines above the first row."""
     unreadable_rows: int = 0
+    file: str = ""
     sheet: str = ""
+
+    @property
+    def place(self) -> str:
+        return f'{self.file}, sheet "{self.sheet}"' if self.sheet else self.file
 
 
 @dataclass
@@ -65,11 +73,13 @@ def read_table(lines: Sequence[str], dialect: Dialect) -> Table:
     cells = read_cells(lines, dialect)
     if not cells.is_data.any():
         raise NoSweep("there is no table of numbers in it, and so no field sweep.")
+    cells = without_misshapen_rows(cells, lines, dialect)
     layouts, temperature = _find_layouts(lines, cells, dialect)
     main = max(layouts, key=lambda layout: _size(layout, cells))
     # Rxx and Rxy may stand in blocks of their own. Other tables, such as settings, are left out.
     shared = {key for key in _keys(main.headings) if interpret(key[0]).role == "field"}
     joined = [main, *(x for x in layouts if x is not main and shared & set(_keys(x.headings)))]
+    _refuse_split_decimals(main, lines, dialect)
     rows = np.sort(np.concatenate([block for layout in joined for block in layout.blocks]))
     return Table(
         columns=_join_columns(joined, rows, cells),
@@ -77,6 +87,18 @@ def read_table(lines: Sequence[str], dialect: Dialect) -> Table:
         preamble=lines[: rows[0]],
         unreadable_rows=int(cells.is_damaged[max(rows[0] - 1, 0) :].sum()),
     )
+
+
+def _refuse_split_decimals(layout: _Layout, lines: Sequence[str], dialect: Dialect) -> None:
+    """With commas for both jobs, "1,5,2" could be two numbers or three."""
+    rows = layout.blocks[0][:20].tolist()
+    if dialect.delimiter == "," and any(layout.headings) and not any("." in lines[n] for n in rows):
+        extra = np.median([_width(lines[n], dialect) for n in rows]) - len(layout.headings)
+        if extra >= 2:
+            raise InputError(
+                f"line {rows[0] + 1} has more cells than there are headings, so commas seem to "
+                "mark decimals too. Save the file with semicolons or tabs between the cells."
+            )
 
 
 def _find_layouts(
@@ -151,10 +173,10 @@ def _join_columns(layouts: list[_Layout], rows: Indices, cells: Cells) -> list[C
 
 
 def _align(headings: tuple[str, ...], rows: Indices, cells: Cells) -> tuple[str, ...]:
-    """A heading for every column. Some programs write none above the row numbers."""
+    """A heading for every column. Row numbers may have none, and a date may count as two."""
     filled = [n for n, values in cells.columns.items() if np.isfinite(values[rows]).any()]
     missing = max(filled, default=-1) + 1 - len(headings)
-    if missing == 1 and any(headings) and 0 in filled and _counts_rows(cells.columns[0][rows]):
+    if missing == 1 and any(headings) and (0 not in filled or _counts_rows(cells.columns[0][rows])):
         return ("", *headings)
     return headings + ("",) * missing
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from bams_lab.files.branches import is_sweep, split_branches, visit_starts
-from bams_lab.physics import Array, Indices
+from bams_lab.physics import Array, Indices, Mask
 
 _WINDOW = 5
 _MAX_SPREAD = 0.15
@@ -49,7 +49,46 @@ def split_temperatures(field: Array, temperature: Array) -> list[Indices]:
         if is_sweep(field[piece.rows]) and piece.spread < _MAX_SPREAD * piece.centre
     ]
     plateaus = _merge(_without_ramps(sweeping), field, temperature)
-    return sorted(_assign_rows(plateaus, field, temperature), key=lambda rows: rows[0])
+    groups = sorted(_assign_rows(plateaus, field, temperature), key=lambda rows: rows[0])
+    # Temperature scans at fixed fields all pass one temperature, but that is no field sweep.
+    groups = [rows for rows in groups if not _is_scattered(rows, field)]
+    return _rejoin(groups, field, temperature)
+
+
+def _is_scattered(rows: Indices, field: Array) -> bool:
+    leaps = np.count_nonzero(np.diff(rows) > 2 * _WINDOW)
+    return bool(leaps > 0.4 * len(visit_starts(field[rows])))
+
+
+def _rejoin(groups: list[Indices], field: Array, temperature: Array) -> list[Indices]:
+    """Nobody sets a new temperature in mid-ramp. A small step there is the thermometer's."""
+    owner = np.full(len(field), -1)
+    for index, rows in enumerate(groups):
+        owner[rows] = index
+    centres = [float(np.median(temperature[rows])) for rows in groups]
+    labels = np.arange(len(groups))
+    owned = np.flatnonzero(owner >= 0)
+    changes = [owned[n : n + 2] for n in np.flatnonzero(np.diff(owner[owned])).tolist()]
+    steps = [abs(centres[owner[a]] - centres[owner[b]]) for a, b in changes]
+    is_false = [
+        step < 0.03 * centres[owner[before]] and _is_in_mid_ramp(field, before, after)
+        for (before, after), step in zip(changes, steps, strict=True)
+    ]
+    # The last digit of a drifting thermometer may also happen to change where the field turns.
+    digit = 1.2 * np.median(np.compress(is_false, steps)) if sum(is_false) > 1 else 0.0
+    for (before, after), step, false in zip(changes, steps, is_false, strict=True):
+        if false or (step < digit and after - before == 1):
+            labels[labels == labels[owner[after]]] = labels[owner[before]]
+    joined = np.where(owner >= 0, labels[owner], -1) if groups else owner
+    return [np.flatnonzero(joined == label) for label in dict.fromkeys(labels.tolist())]
+
+
+def _is_in_mid_ramp(field: Array, before: int, after: int) -> bool:
+    if after - before > 3 or np.abs(field[[before, after]]).min() < 0.02 * np.ptp(field):
+        return False
+    steps = np.diff(field[max(before - 3, 0) : after + 4])
+    steps *= np.sign(steps[0])
+    return bool(steps.min() > 0.2 * steps.max())
 
 
 def _split_interleaved(field: Array, temperature: Array) -> list[Indices]:
@@ -74,7 +113,9 @@ def _cut_at_steps(rows: Indices, field: Array, temperature: Array) -> list[Indic
     medians = np.median(sliding_window_view(padded, _WINDOW), axis=1)
     # Entry i compares the visits before i with those from i on.
     change = np.abs(medians[_WINDOW:-1] - medians[: -_WINDOW - 1])
-    limit = max(resolution(float(np.median(kelvin))), 8 * float(np.median(change)))
+    limit = max(
+        resolution(float(np.median(kelvin))), 8 * float(np.median(change)), 3 * _flicker(kelvin)
+    )
     edges = np.flatnonzero(np.diff(change > limit, prepend=False, append=False))
     # Both ends of a step are cut, so that a ramp under a moving field is a piece of its own.
     return [part for part in np.split(rows, starts[edges[edges < len(starts)]]) if len(part)]
@@ -85,7 +126,15 @@ def _describe(rows: Indices, field: Array, temperature: Array) -> _Piece:
     centre = float(np.median(kelvin))
     spread = 1.48 * float(np.median(np.abs(kelvin - centre)))
     noise = 1.05 * float(np.median(np.abs(np.diff(kelvin)))) if len(kelvin) > 1 else 0.0
-    return _Piece(rows, centre, spread, noise)
+    flicker = _flicker(kelvin)
+    return _Piece(rows, centre, max(spread, flicker), max(noise, flicker))
+
+
+def _flicker(kelvin: Array) -> float:
+    """The noise of a thermometer so coarse that most readings equal the one before."""
+    steps = np.diff(kelvin)
+    goes_both_ways = min(np.sum(steps > 0), np.sum(steps < 0)) >= 2
+    return 0.4 * float(np.median(np.abs(steps[steps != 0]))) if goes_both_ways else 0.0
 
 
 def _without_ramps(pieces: list[_Piece]) -> list[_Piece]:
@@ -129,7 +178,9 @@ def _merge(pieces: list[_Piece], field: Array, temperature: Array) -> list[_Piec
 
 
 def _overlap(colder: _Piece, warmer: _Piece) -> bool:
-    reach = max(resolution(colder.centre), 2 * (colder.spread + warmer.spread))
+    # Noise averages out of a sweep's temperature, but drift does not.
+    drift = sum(max(p.spread**2 - p.noise**2, 0) ** 0.5 for p in (colder, warmer))
+    reach = max(resolution(colder.centre), 2 * drift, colder.noise + warmer.noise)
     return warmer.centre - colder.centre <= reach
 
 
@@ -151,13 +202,24 @@ def _assign_rows(plateaus: list[_Piece], field: Array, temperature: Array) -> li
     owner = np.full(len(field), -1)
     for index, plateau in enumerate(plateaus):
         owner[plateau.rows] = index
+    is_at_own = (owner >= 0) & (np.abs(temperature - centres[owner]) <= tight[owner])
+    nearest = np.where(is_at_own, owner, nearest)
+    distance = np.abs(temperature - centres[nearest])
     tolerance = np.where((owner == nearest) & ~is_waiting, loose[nearest], tight[nearest])
-    belongs = np.abs(temperature - centres[nearest]) <= tolerance
-    # A ramp that passes through a plateau's temperature, long before or after it, is not in it.
+    near = np.flatnonzero(distance <= tolerance)
+    near = near[np.argsort(nearest[near], kind="stable")]
+    candidates = np.split(near, np.searchsorted(nearest[near], np.arange(1, len(plateaus))))
     groups = []
-    for index, plateau in enumerate(plateaus):
-        rows = np.flatnonzero(belongs & (nearest == index))
+    for index, rows in enumerate(candidates):
+        # A ramp that passes this temperature long before or after the sweep is not in it.
         runs = np.split(rows, np.flatnonzero(np.diff(rows) > 2 * _WINDOW) + 1)
-        own = [run for run in runs if np.any(owner[run] == index)]
-        groups.append(np.concatenate(own) if own else plateau.rows)
+        limit = max(tight[index], 0.005 * centres[index])
+        own = [_trimmed(run, distance[run] > limit) for run in runs if np.any(owner[run] == index)]
+        groups.append(np.concatenate(own) if own else plateaus[index].rows)
     return groups
+
+
+def _trimmed(run: Indices, is_off: Mask) -> Indices:
+    """Without the few rows at either end that are the start of a ramp."""
+    first, last = int(np.argmin(is_off)), int(np.argmin(is_off[::-1]))
+    return run[first if first <= _WINDOW else 0 : len(run) - (last if last <= _WINDOW else 0)]

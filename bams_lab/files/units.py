@@ -47,7 +47,7 @@ _SQUARE = r"/(?:sq|sqr|square|□|◻|☐)"
 
 # Each pattern, in lower case without spaces or dots, and the prefixes that it takes.
 _BASES: list[tuple[str, str, Unit]] = [
-    (r"t|teslas?", "um", Unit("field", 1.0, "T")),
+    (r"t|teslas?|тл", "um", Unit("field", 1.0, "T")),
     (r"g|gs|gauss", "k", Unit("field", 1e-4, "G")),
     (r"oe|oersteds?", "k", Unit("field", 1e-4, "Oe")),
     (r"a/m", "k", Unit("field", 4e-7 * math.pi, "A/m")),
@@ -104,7 +104,7 @@ def parse_time_unit(text: str) -> Unit | None:
 
 def _parse_plain_unit(text: str) -> Unit | None:
     # Excel writes "?" for Ω where the code page lacks it.
-    text = re.sub(r"(?i)ω|\?|omega|ohms?(?!q)", "ohm", text)
+    text = re.sub(r"(?i)ω|ом|\?|omega|ohms?(?!q)", "ohm", text)
     text = re.sub(r"(?i)μ|\\mu|\bmu(?=.)", "u", text)
     text = re.sub(r"[\s.·⋅*^$(){}_\\]", "", text)
     text = re.sub("(?i)per", "/", text) if "ampere" not in text.lower() else text

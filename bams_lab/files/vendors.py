@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from bams_lab.files.cells import Dialect, detect_dialect
-from bams_lab.files.names import SIGNAL_ROLES, role_of_sample
+from bams_lab.files.names import SIGNAL_ROLES, interpret, role_of_sample
 from bams_lab.files.table import Column, Table, read_table
 
 _CHANNEL = re.compile(r"(?i)\b(?:bridge|ch)\.? ?(\d)\b")
@@ -77,9 +77,7 @@ def _with_sample(column: Column, samples: dict[int, dict[str, str]]) -> Column:
     # The Resistivity option takes millimetres, and AC Transport centimetres.
     length_key, metres = ("length", 1e-3) if "length" in sample else ("lead separation", 1e-2)
     area, length = (Dialect(None).number(sample.get(k, "")) for k in ("cross section", length_key))
-    unit = column.meaning.unit
-    is_computed = unit is not None and unit.quantity in ("resistivity", "Hall coefficient")
-    if is_computed and area and length and 1e-12 < area / length < 1e12:
+    if area and length and 1e-12 < area / length < 1e12:
         return replace(
             column, area_over_length=area / length * metres, has_dummy_geometry=area == length == 1
         )
@@ -109,13 +107,16 @@ def _without_labview_headers(lines: list[str]) -> list[str]:
 
 def _labview_headings(line: str, units: list[str]) -> str:
     delimiter = "\t" if "\t" in line else ","
-    headings = line.split(delimiter)
+    headings = re.sub("(?i)[\t,]comment.*", "", line).split(delimiter)
+    # X is the time, unless the channels leave no room for the field.
+    channels = [name for name in headings if name.strip().lower() not in ("x_value", "")]
+    has_field = len(channels) > 2 or any(interpret(name).role == "field" for name in channels)
     for position, name in enumerate(headings):
         unit = units[position].strip() if position < len(units) else ""
         # LabVIEW labels a channel "Volts" unless told otherwise.
         is_default = unit.lower() == "volts" and not name.lower().startswith(("v", "u"))
         if name.lower() == "x_value":
-            headings[position] = f"{name} (s)"
+            headings[position] = f"{name} (s)" if has_field else name
         elif unit and not is_default and "(" not in name:
             headings[position] = f"{name} ({unit})"
     return delimiter.join(headings)
