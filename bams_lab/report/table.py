@@ -111,16 +111,20 @@ def format_value(value: float | None, interval: Interval | None = None, scale: f
     low, high = (limit * scale / 10.0**exponent for limit in interval)
     below, above = value - low, high - value
     error = max(below, above, 1e-6 * value)
+    if min(below, above) < -1e-9 * value:
+        error = math.inf
     if error <= 0.1 * value or (error < 0.5 * value and error <= 1.3 * min(below, above)):
         # Two digits of an error that starts with 1 or 2, otherwise one.
         place = _decade(error) - (error < 2.95 * 10.0 ** _decade(error))
         text = f"{_rounded(value, place)} ± {_rounded(error, place)}"
         return f"({text}){power}" if power else text
-    limits = f"{_significant(low, 2)} to {_significant(high, 2)}"
-    if high > 1e3 * value:
-        limits = f"above {_significant(low, 2)}" if low > 1e-3 * value else "unbounded"
-    elif low < 1e-3 * value:
-        limits = f"below {_significant(high, 2)}"
+    has_low, has_high = 1e-3 * value < low < math.inf, 0 < high < 1e3 * value
+    if has_low and has_high:
+        limits = f"{_significant(low, 2)} to {_significant(high, 2)}"
+    elif has_low:
+        limits = f"above {_significant(low, 2)}"
+    else:
+        limits = f"below {_significant(high, 2)}" if has_high else "unbounded"
     return f"{_significant(value, 2)} ({limits}){power}"
 
 
