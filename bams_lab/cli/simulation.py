@@ -93,6 +93,8 @@ def _tables(
     tables: dict[str, dict[str, Any]] = {"sample": {"name": "simulated"}}
     for place, endpoint in rig.endpoints.items():
         tables[place] = {"model": endpoint.model, "address": endpoint.address, **endpoint.options}
+        if "::" in endpoint.address:
+            tables[place]["visa_library"] = "@py"  # Saves the search for a vendor's.
     tables["magnet"] |= {
         "max_field": f"{_MAX_FIELD:g} T",
         "rate_limits": [{"up_to": f"{b:g} T", "rate": f"{r:g} T/min"} for b, r in _RATE_LIMITS],

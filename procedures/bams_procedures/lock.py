@@ -19,8 +19,8 @@ def reserved(names: Iterable[str]) -> Iterator[None]:
     The locks belong to the operating system, which lifts them however the process ends.
     """
     with ExitStack() as locks:
-        for canonical, name in {_canonical(name): name for name in names}.items():
-            digest = hashlib.sha256(canonical.encode()).hexdigest()[:16]
+        for canonical, name in {canonical_address(name): name for name in names}.items():
+            digest = hashlib.sha256(canonical.encode(errors="replace")).hexdigest()[:16]
             path = Path(tempfile.gettempdir()) / f"bams-lab-{digest}.lock"
             try:
                 locks.enter_context(FileLock(path, timeout=0, mode=0o666, thread_local=False))
@@ -33,7 +33,8 @@ def reserved(names: Iterable[str]) -> Iterator[None]:
         yield
 
 
-def _canonical(name: str) -> str:
+def canonical_address(name: str) -> str:
+    """The same for each way of spelling a VISA address."""
     with suppress(InvalidResourceName):
         name = to_canonical_name(name)
     return name.lower().replace("localhost", "127.0.0.1")

@@ -34,7 +34,7 @@ class RunResults(Results):  # type: ignore[misc]
         if not self.procedure.points:
             return pd.DataFrame(columns=self.procedure.DATA_COLUMNS)
         whole_lines = self.procedure.run_file.read_bytes().rpartition(b"\n")[0]
-        return pd.read_csv(io.BytesIO(whole_lines), comment="#", float_precision="round_trip")
+        return pd.read_csv(io.BytesIO(whole_lines), comment="#")
 
     def reload(self) -> None:
         """`data` is always fresh."""

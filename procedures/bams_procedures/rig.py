@@ -3,10 +3,10 @@
 from contextlib import ExitStack
 from typing import TypeVar, cast
 
-from bams_drivers import Bench, Driver, InstrumentError
+from bams_drivers import BadOption, Bench, Driver, InstrumentError, LockIn, Source, Voltmeter
 from bams_procedures.errors import LabError, RunError
 from bams_procedures.lab.models import driver_for
-from bams_procedures.lab.schema import Lab
+from bams_procedures.lab.schema import Lab, ReadingTable
 from bams_procedures.lock import reserved
 
 Role = TypeVar("Role", bound=Driver)
@@ -24,9 +24,13 @@ class Rig:
         """Those that have answered, by the name of their table."""
 
     def connect(self, name: str) -> Driver:
-        model, options = driver_for(self._lab, name)
         try:
+            model, options = driver_for(self._lab, name)
             driver = self._bench.connect(model, self._lab.instruments[name].address, **options)
+            self._check_settings(driver)
+        except BadOption as mistake:
+            table = "reading" if mistake.key in ReadingTable.model_fields else name
+            raise LabError(f"{table}.{mistake.key}: {mistake}") from mistake
         except InstrumentError as error:
             raise RunError(f"[{name}] {error}") from error
         hurried = name == "magnet" and self._lab.simulation is not None
@@ -37,6 +41,17 @@ class Rig:
             )
         self.drivers[name] = driver
         return driver
+
+    def _check_settings(self, driver: Driver) -> None:
+        source, reading = self._lab.source, self._lab.reading
+        if isinstance(driver, Source):
+            driver.check_settings(
+                source.current, frequency=source.frequency, compliance=source.compliance
+            )
+        elif isinstance(driver, LockIn):
+            driver.check_settings(reading.time_constant, reading.slope, reading.sensitivity)
+        elif isinstance(driver, Voltmeter):
+            driver.check_settings(reading.nplc)
 
     def get(self, name: str, role: type[Role]) -> Role:
         return cast("Role", self.drivers[name])

@@ -75,16 +75,17 @@ class Sweeper:
 
     def sweep(self, course: Course) -> None:
         """Measure along `course`, with the magnet at rest at `course.field` to begin with."""
-        self._number, self._leg = course.number, course.leg
+        field, ends = course.field, course.leg_ends(self._plan.legs)
+        at_turn = abs(field - course.stop) <= self.lab.magnet.tolerance
+        first_leg = len(ends) if course.earlier and at_turn else course.leg
+        taken = sum(point.leg == first_leg for point in course.earlier)
+        self._number, self._leg, self._leg_end = course.number, first_leg, ends[first_leg - 1]
         self._good_points = len(course.earlier)
         self._ended = False
         self.readout.start()
-        field, taken = course.field, sum(point.leg == course.leg for point in course.earlier)
-        ends = course.leg_ends(self._plan.legs)
-        self._leg_end = ends[course.leg - 1]
         if not course.earlier:
             self._measure_at_rest()
-        for self._leg, self._leg_end in list(enumerate(ends, 1))[course.leg - 1 :]:
+        for self._leg, self._leg_end in list(enumerate(ends, 1))[first_leg - 1 :]:
             activity = f"Sweeping to {self._leg_end:g} T"
             self.logbook.update(activity=activity, remaining=ends[self._leg - 1 :])
             if self._plan.mode == "continuous":
@@ -119,9 +120,12 @@ class Sweeper:
             if self._ended:
                 magnet.hold()
                 return
-            due = max(due + self._plan.step / magnet.rate, self.clock.now())
-            if self.readout.adapt(paired.reading) or paired.reading.flag != OK:
-                due = max(due, self.clock.now() + self._settling_time)
+            usable, ranged = paired.reading.flag == OK, self.readout.adapt(paired.reading)
+            # A reading that a better range can mend is taken again, as soon as that has settled.
+            if usable or not ranged:
+                due += self._plan.step / magnet.rate
+            unsettled = self._settling_time if ranged or not usable else 0.0
+            due = max(due, self.clock.now() + unsettled)
         self._measure_at_rest(ends_leg=True)
 
     def _lead_time(self) -> float:

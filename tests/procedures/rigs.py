@@ -55,6 +55,11 @@ class Setup:
             panel.sendall(f"{command}\n*IDN?\n".encode())
             panel.recv(1000)
 
+    def is_ramping(self):
+        """A PPMS holds by being sent to its own reading, which a stalled one never quite meets."""
+        audit, target = self.rig.audit(), self.rig.settings()["coil"][0]
+        return audit.moving and abs(target - audit.supply_field) > 1e-3
+
     def misreading(self, point):
         """How far a point is from the truth, in standard deviations of the simulated noise."""
         sample = self.rig.sample
@@ -74,23 +79,10 @@ def good(points):
     return [point for point in points if point.flag == "ok"]
 
 
-def broken_limits(ramps, magnet):
-    """Those of the (from, to, rate) ramps that pass a limit of a lab file's magnet table."""
-
-    def allowed(start, stop):
-        highest = max(abs(start), abs(stop))
-        lowest = 0 if start * stop < 0 else min(abs(start), abs(stop))
-        if highest > magnet.max_field + 1e-9:
-            return 0
-        floors = [-1, *(limit.up_to for limit in magnet.rate_limits)]
-        rates = [
-            limit.rate
-            for floor, limit in zip(floors, magnet.rate_limits, strict=False)
-            if highest > floor + magnet.tolerance and lowest < limit.up_to - magnet.tolerance
-        ]
-        return min(rates, default=math.inf)
-
-    return [ramp for ramp in ramps if ramp[2] > allowed(*ramp[:2]) * (1 + 1e-6)]
+def limits_passed(audit, magnet):
+    """How a simulated magnet went beyond the limits of a lab file's magnet table."""
+    rates = [(limit.up_to, limit.rate) for limit in magnet.rate_limits]
+    return audit.limits_passed(magnet.max_field, rates)
 
 
 @contextmanager

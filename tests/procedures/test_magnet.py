@@ -15,7 +15,7 @@ from bams_procedures.magnet.limits import plan_ramp
 from bams_procedures.magnet.safety import SafeMagnet
 from bams_procedures.pace import Pace
 from bams_simulators import MODELS
-from tests.procedures.rigs import broken_limits
+from tests.procedures.rigs import limits_passed
 
 SUPPLIES = [model for model in MODELS["magnet"] if model != "ppms"]
 TABLE = {
@@ -35,7 +35,10 @@ LIMITS = MagnetTable.model_validate(TABLE)
 def test_a_planned_ramp_is_unbroken_and_within_every_limit(start, stop):
     stretches = plan_ramp(LIMITS, start, stop, None)
     assert [s.start for s in stretches] + [stop] == [start] + [s.stop for s in stretches]
-    assert broken_limits([(s.start, s.stop, s.rate) for s in stretches], LIMITS) == []
+    for stretch in stretches:
+        for part in (0.001, 0.5, 0.999):
+            field = abs(stretch.start + part * (stretch.stop - stretch.start))
+            assert stretch.rate * 60 <= (1 if field <= 2 else 0.5 if field <= 6 else 0.1) + 1e-9
 
 
 @pytest.mark.parametrize(
@@ -55,7 +58,7 @@ def test_every_model_sweeps_within_its_limits(set_up, model):
     audit = setup.rig.audit()
     assert audit.max_field == pytest.approx(9, abs=1e-3)
     assert audit.max_rate == pytest.approx(1.2 / 60, rel=0.01)
-    assert broken_limits(audit.ramps, run.lab.magnet) == []
+    assert limits_passed(audit, run.lab.magnet) == []
 
 
 @pytest.mark.parametrize("model", SUPPLIES)
@@ -87,7 +90,7 @@ def test_a_stall_is_noticed_and_held(set_up, model):
     setup = set_up(magnet=model, tables={"magnet": {"stall_time": "60 s"}})
     run = setup.run(after=3, then=lambda run: setup.rig.inject("magnet", "stall"))
     assert "stalled" in run.outcome.message
-    assert not setup.rig.audit().moving
+    assert not setup.is_ramping()
 
 
 def test_a_quench_outranks_the_abort_that_met_it(set_up):
@@ -183,7 +186,7 @@ def test_the_heaters_wait_is_kept_even_if_it_was_found_on(desk):
 
 def test_an_abort_while_the_leads_are_matched_leaves_the_switch_cold(desk):
     at = desk(persistent_switch=True, field=2.0)
-    at.rig.clock.when(lambda: at.rig.clock.now() > 20, lambda: setattr(at, "stop", True))
+    at.rig.clock.when(lambda: at.rig.audit().supply_field > 0, lambda: setattr(at, "stop", True))
     with pytest.raises(Aborted):
         at.magnet.engage()
     at.magnet.hold()
@@ -194,7 +197,7 @@ def test_an_abort_while_the_leads_are_matched_leaves_the_switch_cold(desk):
 
 def test_leads_that_stall_short_of_a_match_leave_the_switch_cold(desk):
     at = desk(persistent_switch=True, field=0.5)
-    at.rig.inject("magnet", "stall", at=10)
+    at.rig.inject("magnet", "stall", at=1)
     with pytest.raises(RunError, match="stalled"):
         at.magnet.engage()
     assert not at.rig.audit().heater_on
@@ -215,7 +218,7 @@ def test_a_heater_that_never_comes_on_meets_a_deadline(desk):
         ({"fault": "overheated"}, "overheated"),
         ({"field": math.nan}, "field as nan"),
         ({"field": 0.9}, "faster than"),
-        ({"field": -0.5}, "off its way"),
+        ({"field": -0.5}, "faster than"),
         ({"supply_field": 9.5}, "beyond magnet.max_field"),
     ],
 )
@@ -237,15 +240,16 @@ def test_a_collapse_that_the_supply_does_not_flag_is_noticed(desk, ramping):
     at.magnet.go_to(0.5)
     if ramping:
         at.magnet.start_ramp(1.0)
-    at.misreport(field=0.0)
+        at.magnet.watch(20)
+    at.misreport(field=0.3)
     with pytest.raises(RunError, match="Check for a quench"):
         at.magnet.watch(5)
 
 
 def test_a_ramp_that_creeps_meets_a_deadline(desk):
-    at = desk()
+    at = desk(field=0.4)
     start_ramp = at.driver.start_ramp
-    at.driver.start_ramp = lambda target, rate: start_ramp(target, rate / 10)
+    at.driver.start_ramp = lambda target, rate: start_ramp(target, rate / 20)
     at.magnet.engage()
     with pytest.raises(RunError, match="far behind"):
         at.magnet.go_to(0.5)

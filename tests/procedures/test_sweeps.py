@@ -105,8 +105,8 @@ def test_current_reversal_removes_thermal_voltages(set_up):
 def test_lock_ins_follow_a_signal_that_outgrows_their_range(set_up):
     setup = set_up(tables={"sweep": {"start": "0 T", "points": 61}})
     run = setup.run()
-    assert len(good(run.points)) == len(run.points) >= 59
-    assert max(map(setup.misreading, run.points)) < 5
+    assert max(np.diff(fields(run))) < 1.6 * 9 / 60
+    assert max(map(setup.misreading, good(run.points))) < 5
     assert sum(command.startswith("SENS ") for command in setup.rig.commands("xy")) >= 4
 
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from bams_procedures.lab.schema import Lab
+from bams_procedures.lab.schema import InstrumentTable, Lab
+from bams_procedures.lock import canonical_address
 from bams_procedures.magnet.limits import limit_mistakes
 
 Mistake = tuple[str, str]
@@ -61,12 +62,12 @@ def _hall_bar_mistakes(lab: Lab) -> Iterator[Mistake]:
         yield "switch", 'only sample.geometry = "van_der_pauw" uses a switch'
     if lab.xy is None:
         yield "xy", "missing; a Hall bar needs an [xy] table for the meter of the Hall voltage"
-    elif lab.xy.address == lab.xx.address and _channel(lab, "xx") == _channel(lab, "xy"):
+    elif _input(lab.xx) == _input(lab.xy):
         yield "xy.address", "it is the same input as xx; use another meter, or another channel"
 
 
-def _channel(lab: Lab, name: str) -> object:
-    return lab.instruments[name].options.get("channel", 1)
+def _input(meter: InstrumentTable) -> tuple[str, object]:
+    return canonical_address(meter.address), meter.options.get("channel", 1)
 
 
 def _van_der_pauw_mistakes(lab: Lab) -> Iterator[Mistake]:

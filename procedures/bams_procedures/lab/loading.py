@@ -3,7 +3,6 @@
 import codecs
 import difflib
 import json
-import math
 import os
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
@@ -13,11 +12,12 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from bams_drivers import BadOption, LockIn, check_options
+from bams_drivers import BadOption, Wire, check_options
 from bams_procedures.errors import LabError
 from bams_procedures.lab.agreement import Mistake, disagreements
 from bams_procedures.lab.models import driver_for
-from bams_procedures.lab.schema import LAB_FORMAT, Lab, ReadingTable
+from bams_procedures.lab.schema import LAB_FORMAT, Lab
+from bams_procedures.lock import canonical_address
 
 _PLAIN_WORDS = {
     "model_type": "it must be a table",
@@ -96,6 +96,7 @@ def _refusal(source: str, mistakes: Iterable[Mistake]) -> LabError:
 
 
 def _driver_mistakes(lab: Lab) -> Iterator[Mistake]:
+    first_at: dict[str, tuple[str, Wire]] = {}
     for name, table in lab.instruments.items():
         try:
             driver, options = driver_for(lab, name)
@@ -105,21 +106,9 @@ def _driver_mistakes(lab: Lab) -> Iterator[Mistake]:
             hint = _suggestion(mistake.key, known) if mistake.key in table.options else ""
             yield f"{name}.{mistake.key}", f"unknown key{hint}" if hint else str(mistake)
         else:
-            if issubclass(driver, LockIn):
-                yield from _lock_in_mistakes(lab.reading, table.model, driver)
-
-
-def _lock_in_mistakes(reading: ReadingTable, model: str, driver: type[LockIn]) -> Iterator[Mistake]:
-    wanted, listed = reading.time_constant, driver.time_constants
-    if not any(math.isclose(wanted, seconds, rel_tol=1e-6) for seconds in listed):
-        nearest = sorted(sorted(listed, key=lambda seconds: abs(math.log(seconds / wanted)))[:2])
-        choices = " or ".join(f'"{seconds:g} s"' for seconds in nearest)
-        yield "reading.time_constant", f"{model} does not have {wanted:g} s; try {choices}"
-    if (reading.sensitivity or 0) > driver.sensitivities[-1]:
-        yield (
-            "reading.sensitivity",
-            f"the widest range of {model} is {driver.sensitivities[-1]:g} V",
-        )
+            other, wire = first_at.setdefault(canonical_address(table.address), (name, driver.wire))
+            if wire != driver.wire:
+                yield f"{name}.address", f"it is also that of {other}, which is another model"
 
 
 def _explain(error: ErrorDetails) -> Mistake:

@@ -31,19 +31,23 @@ class Progress:
         self._deadline = confirmed + _DEADLINE_FACTOR * stretch.duration + 2 * self._patience
         self._furthest, self._advanced = stretch.start, confirmed
 
-    def check(self, field: float, earliest: float, latest: float) -> None:
+    def check_speed(self, field: float, latest: float) -> None:
+        """Raise if the set rate cannot have brought the magnet to `field` by then."""
+        rate = self.stretch.rate
+        reachable = _RUNAWAY_FACTOR * rate * (latest - self._asked) + 10 * self._tolerance
+        if abs(field - self.stretch.start) > reachable:
+            raise RunError(
+                f"The magnet is ramping faster than the {rate * 60:g} T/min it was set to. "
+                "Check the supply's units and its field-to-current ratio."
+            )
+
+    def check_headway(self, field: float, earliest: float, latest: float) -> None:
         """Raise unless all is well with a `field` that was read between the two times."""
-        start, stop, rate = self.stretch.start, self.stretch.stop, self.stretch.rate
+        stop = self.stretch.stop
         if has_strayed(field, self._furthest, stop, self._tolerance):
             raise RunError(
                 f"The magnet is at {field:g} T, off its way from {self._furthest:.4g} T to "
                 f"{stop:g} T. Check for a quench, and that nothing else controls the supply."
-            )
-        reachable = _RUNAWAY_FACTOR * rate * (latest - self._asked) + 10 * self._tolerance
-        if abs(field - start) > reachable:
-            raise RunError(
-                f"The magnet is ramping faster than the {rate * 60:g} T/min it was set to. "
-                "Check the supply's units and its field-to-current ratio."
             )
         if abs(stop - field) < abs(stop - self._furthest) - self._tolerance:
             self._furthest, self._advanced = field, latest

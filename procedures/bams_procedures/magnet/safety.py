@@ -127,8 +127,10 @@ class SafeMagnet:
         if ramp is None:
             return True
         field = status.field if self._engaged else status.supply_field
+        if self._engaged:  # With the switch cold, supplies move the leads at a rate of their own.
+            ramp.check_speed(field, self._pace.now())
         if status.moving or abs(ramp.stretch.stop - field) > self._tolerance:
-            ramp.check(field, looked, self._pace.now())
+            ramp.check_headway(field, looked, self._pace.now())
             return False
         if self._later:
             self._begin(self._later)

@@ -1,12 +1,12 @@
 """Getting lines onto the disk, whole and at once."""
 
-import io
 import itertools
 import os
 import re
 import threading
 from contextlib import suppress
 from datetime import datetime
+from io import FileIO
 from pathlib import Path
 from typing import Self
 
@@ -23,7 +23,7 @@ class LineWriter:
     making the measurement wait for the drive.
     """
 
-    def __init__(self, path: Path, file: io.FileIO) -> None:
+    def __init__(self, path: Path, file: FileIO) -> None:
         self.path = path
         self._file = file
         self._size = file.seek(0, os.SEEK_END)
@@ -40,7 +40,7 @@ class LineWriter:
         for number in itertools.count(1):
             path = proposed if number == 1 else proposed.with_stem(f"{proposed.stem}_{number}")
             with suppress(FileExistsError):
-                writer = cls(path, io.FileIO(path, "x"))
+                writer = cls(path, FileIO(path, "x"))
                 break
         try:
             writer.write(header)
@@ -54,7 +54,7 @@ class LineWriter:
     @classmethod
     def reopen(cls, path: Path, keep: int) -> Self:
         """Carry on after the first `keep` bytes of a file."""
-        file = io.FileIO(path, "r+")
+        file = FileIO(path, "r+")
         file.truncate(keep)
         return cls(path, file)
 

@@ -1,0 +1,134 @@
+import signal
+import sys
+import threading
+
+import pytest
+
+from bams_procedures import LabError, headless, load_lab, run_headless
+from bams_procedures.inspection import inspect_rig
+from tests.procedures.rigs import good
+from tests.procedures.trials import IN_PROCESS, OWN_PROCESS, run_trial
+
+SMALL = {"wiring": "voltmeter", "meter": "keithley2000", "temperatures": []}
+
+
+@pytest.mark.parametrize("kind", IN_PROCESS)
+def test_a_sample_of_the_fault_benchmark(kind, tmp_path):
+    assert (
+        run_trial(kind, 0, tmp_path, wiring="lock-in", meter="sr830", source="keithley6221").wrongs
+        == []
+    )
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.parametrize("kind", ["ctrl_c_twice", "sigkill"])
+def test_a_sample_of_the_faults_that_need_a_process(kind, tmp_path):
+    assert kind in OWN_PROCESS
+    trial = run_trial(kind, 0, tmp_path, magnet="ami430", **SMALL)
+    assert (trial.wrongs, trial.resumed) == ([], True)
+
+
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_repeated_signals_cannot_cut_short_the_stop(set_up, name):
+    setup, number = set_up(), getattr(signal, name)
+    run, paused, signalled = setup.procedure(), threading.Event(), threading.Event()
+    setup.rig.clock.when(lambda: len(run.points) == 3, lambda: (paused.set(), signalled.wait()))
+
+    def keep_signalling():
+        if paused.is_set():
+            signal.raise_signal(number)
+            signalled.set()
+
+    handler = signal.getsignal(number)
+    outcome = run_headless(run, keep_signalling, interval=0.001)
+    assert (outcome.state, outcome.exit_status) == ("aborted", 128 + number)
+    assert (setup.rig.audit().moving, setup.rig.audit().source_on) == (False, False)
+    assert signal.getsignal(number) is handler
+
+
+def test_a_failing_view_does_not_stop_the_run(set_up):
+    assert run_headless(set_up().procedure(), lambda: 1 / 0, interval=0.001).state == "complete"
+
+
+@pytest.mark.parametrize(
+    ("place", "alarm"), [("magnet", "MAY STILL BE RAMPING"), ("source", "COULD NOT BE TURNED OFF")]
+)
+def test_what_cannot_be_reached_is_said_loudly_and_the_rest_is_made_safe(set_up, place, alarm):
+    setup = set_up(link_timeout=0.1, tables={place: {"attempts": 3}})
+    run = setup.run(after=3, then=lambda run: setup.rig.inject(place, "dead_link"))
+    assert (run.outcome.exit_status, len(run.outcome.unsafe)) == (1, 1)
+    assert alarm in run.outcome.message and alarm in run.run_file.read_text(encoding="utf-8")
+    audit = setup.rig.audit()
+    assert (audit.moving, audit.source_on) == (place == "magnet", place == "source")
+
+
+def test_a_late_reply_is_never_taken_for_the_next_reading(set_up):
+    setup = set_up(link_timeout=0.2)
+    run = setup.run(after=8, then=lambda run: setup.rig.inject("xx", "late_reply", on=r"SNAP.*"))
+    assert setup.rig.audit().faults
+    assert len(good(run.points)) == 21
+    assert max(map(setup.misreading, good(run.points))) < 5
+    assert "link_trouble" in {warning.code for warning in run.state.warnings}
+
+
+def test_a_second_run_or_a_check_is_refused_while_the_first_is_alive(set_up):
+    setup, refusals = set_up(), []
+
+    def intrude(run):
+        before = setup.rig.settings()
+        refusals.append(setup.run().outcome)
+        try:
+            inspect_rig(load_lab(setup.lab_file))
+        except LabError as error:
+            refusals.append(error)
+        refusals.append(setup.rig.settings() == before)
+
+    assert setup.run(after=3, then=intrude).outcome.state == "complete"
+    second, check, untouched = refusals
+    assert (second.exit_status, untouched) == (2, True)
+    assert "Another run" in second.message and "Another run" in str(check)
+    assert setup.run().outcome.state == "complete"
+
+
+def test_pymeasures_worker_is_given_no_port(set_up, monkeypatch):
+    workers = []
+
+    class Noted(headless.Worker):
+        def start(self):
+            workers.append(self)
+            super().start()
+
+    monkeypatch.setattr(headless, "Worker", Noted)
+    set_up().run(after=1, then=lambda run: run.abort())
+    assert [(worker.port, worker.publisher) for worker in workers] == [(None, None)]
+
+
+OWN_METER = """
+from bams_drivers import VoltageReading, Voltmeter, Wire
+
+class Meter(Voltmeter):
+    wire = Wire(identity="MODEL 2000")
+
+    def __init__(self, link, *, gain: float):
+        super().__init__(link)
+        self.gain = gain
+
+    def configure(self, nplc=1.0):
+        self.link.write(":INIT:CONT OFF")
+
+    def read(self):
+        return VoltageReading(self.link.ask_number(":READ?") / self.gain)
+"""
+
+
+@pytest.mark.parametrize("gain", [2.0, 0.0])
+def test_a_labs_own_class_is_used_and_its_bugs_leave_the_rig_safe(set_up, gain):
+    setup = set_up(meter="keithley2000", tables={"xx": {"model": "own.py:Meter", "gain": gain}})
+    setup.lab_file.with_name("own.py").write_text(OWN_METER, encoding="utf-8")
+    run = setup.run()
+    if gain:
+        truth = setup.rig.sample.resistivity(9.0)[0]
+        assert run.points[-1].rho_xx == pytest.approx(truth / gain, rel=0.002)
+    else:
+        assert (run.outcome.exit_status, "ZeroDivisionError" in run.outcome.message) == (1, True)
+    assert (setup.rig.audit().moving, setup.rig.audit().source_on) == (False, False)

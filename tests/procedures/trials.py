@@ -1,0 +1,254 @@
+"""A run on a random rig with a fault at a random moment, and everything that it got wrong.
+
+The seed fixes the rig, the fault and its moment. A run that is cut off is then resumed.
+"""
+
+import os
+import random
+import signal
+import subprocess
+import sys
+import threading
+import time
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from bams_lab import read_sweeps
+from bams_lab.cli.simulation import CLOCK_SPEED
+from bams_procedures import estimate_duration, load_lab
+from bams_procedures.run_file.record import read_record
+from bams_simulators import MODELS, ScaledClock
+from tests.procedures.rigs import finish, good, limits_passed, quick_setup
+
+PASSING = ("timeout", "late_reply", "garbled_reply", "dropped_link")
+# By fault, a word of the message that must name it; None if the run must complete.
+IN_PROCESS = {
+    **dict.fromkeys((*PASSING, "overload")),
+    "dead_link": "no usable answer",
+    "compliance": "compliance",
+    "quench": "quench",
+    "stall": "stalled",
+    "abort": "aborted",
+}
+OWN_PROCESS = {
+    "fit_error": None,
+    "full_disk": "Cannot write",
+    "close": "aborted",
+    "ctrl_c_twice": "aborted",
+    "sigterm": "aborted",
+    "sigkill": "",
+}
+CAUSES = IN_PROCESS | OWN_PROCESS
+_SIGNAL_STATUS = {"ctrl_c_twice": 130, "sigterm": 143, "sigkill": -9}
+_CORRUPT = 7  # standard deviations
+_HANG = 150  # s
+_POINTS = 21
+_CHECKOUT = Path(__file__).parents[2]
+
+
+@dataclass
+class Trial:
+    kind: str
+    seed: int
+    rig: dict = field(default_factory=dict)
+    points: int = 0
+    resumed: bool = False
+    wrongs: list[tuple[str, str]] = field(default_factory=list)
+    """Each is "lost", "corrupt", "limit", "hang", "unsafe" or "untold", and the details."""
+
+    def require(self, holds, wrong, details):
+        if not holds:
+            self.wrongs.append((wrong, str(details)))
+
+
+@dataclass
+class Ending:
+    status: int
+    message: str
+    shown: list
+    """The points that were known, before the end, to have been measured."""
+    unreachable: tuple[str, ...] = ()
+
+
+def run_trial(kind, seed, folder, **fixed):
+    """`fixed` are options of the rig that are not left to chance."""
+    dice = random.Random(f"{kind} {seed}")
+    trial = Trial(kind, seed, _draw_rig(dice, own_process=kind in OWN_PROCESS) | fixed)
+    clock = {"clock": ScaledClock(CLOCK_SPEED)} if kind in OWN_PROCESS else {}
+    with ExitStack() as rigs:
+        setup = rigs.enter_context(quick_setup(folder, **trial.rig, **clock))
+        try:
+            conduct = _in_own_process if kind in OWN_PROCESS else _in_this_process
+            ending = conduct(setup, kind, dice)
+        except (TimeoutError, subprocess.TimeoutExpired) as error:
+            trial.require(False, "hang", error)
+            return trial
+        _judge_ending(trial, setup, ending)
+        _judge_magnet(trial, setup)
+        run_file = next((folder / "runs").glob("*.csv"), None)
+        trial.require(run_file or not ending.shown, "lost", "no run file")
+        if run_file is None:
+            return trial
+        record = read_record(run_file)
+        trial.require(_begins_with(record.points, ending.shown), "lost", "rows that were shown")
+        if ending.status:
+            _judge_cut_off_file(trial, record)
+            if kind in ("dead_link", "compliance", "quench", "stall"):
+                mended = trial.rig | {"field": setup.rig.audit().field}
+                setup = rigs.enter_context(quick_setup(folder / "mended", **mended))
+            outcome = setup.resume(run_file).outcome
+            trial.resumed = True
+            trial.require(outcome.exit_status == 0, "lost", f"resuming: {outcome.message}")
+            _judge_magnet(trial, setup)
+        _judge_finished_file(trial, setup, record)
+    return trial
+
+
+def _draw_rig(dice, own_process):
+    wiring = dice.choice(["lock-in", "lock-in", "voltmeter", "van-der-pauw"])
+    lock_ins = [model for model in MODELS["meter"] if model in MODELS["source"]]
+    voltmeters = [model for model in MODELS["meter"] if model not in lock_ins]
+    magnet = dice.choice(MODELS["magnet"])
+    # On a free-running clock, only a magnet at rest pairs the same under any load.
+    stepped = own_process or wiring == "van-der-pauw" or dice.random() < 0.3
+    sweep = {"mode": "stepped" if stepped else "continuous", "out_and_back": dice.random() < 0.25}
+    sweep |= {"points": _POINTS, "rate": "0.45 T/min" if own_process else "0.9 T/min"}
+    return {
+        "wiring": wiring,
+        "magnet": magnet,
+        "persistent_switch": magnet != "ppms" and dice.random() < 0.5,
+        "field": dice.choice([0.0, round(dice.uniform(-8, 8), 2)]),
+        "meter": dice.choice(lock_ins if wiring == "lock-in" else voltmeters),
+        "source": dice.choice(["keithley6221", *(["keithley2400"] * (wiring != "lock-in"))]),
+        "temperatures": [60, 90] if dice.random() < 0.2 else [],
+        "seed": dice.randrange(10**6),
+        "link_timeout": 0.2,
+        "tables": {"sweep": sweep, "magnet": {"stall_time": "60 s"}},
+    }
+
+
+def _in_this_process(setup, kind, dice):
+    rig, run = setup.rig, setup.procedure()
+    # Until shortly before the last point, after which most faults could not matter.
+    span = estimate_duration(run.lab, rig.audit().field, 77.0) * CLOCK_SPEED - 700
+    moment = dice.uniform(1, span)
+    rig.inject_random(dice.random(), count=dice.randrange(3), within=span, kinds=PASSING)
+    target = None
+    if kind == "abort":
+        rig.clock.when(lambda: rig.clock.now() >= moment, run.abort)
+    elif kind == "overload":
+        target = dice.choice([place for place in ("xx", "xy") if place in rig.endpoints])
+        rig.inject(target, kind, at=moment, duration=dice.uniform(1, 80))
+    else:
+        only = {"compliance": "source", "quench": "magnet", "stall": "magnet"}
+        target = only.get(kind) or dice.choice(list(rig.endpoints))
+        rig.inject(target, kind, at=moment)
+    runner = threading.Thread(target=finish, args=(run,), daemon=True)
+    runner.start()
+    runner.join(_HANG)
+    if runner.is_alive():
+        run.abort()
+        raise TimeoutError(run.state.activity)
+    dead = rig.endpoints[target].address if kind == "dead_link" else None
+    unreachable = tuple(place for place, end in rig.endpoints.items() if end.address == dead)
+    return Ending(run.outcome.exit_status, run.outcome.message, run.points, unreachable)
+
+
+def _in_own_process(setup, kind, dice):
+    out = setup.lab_file.parent / "runs"
+    command = [sys.executable, "-m", "tests.procedures.child", "run", setup.lab_file, "--out", out]
+    command += [] if kind == "close" else ["--headless"]
+    environment = os.environ | {"QT_QPA_PLATFORM": "offscreen", "TMPDIR": str(out.parent)}
+    rows, deadline = dice.randint(1, _POINTS - 8), time.monotonic() + _HANG
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    with subprocess.Popen(command, cwd=_CHECKOUT, env=environment, bufsize=0, **pipes) as child:
+        try:
+            while len(shown := _rows_so_far(out)) < rows and child.poll() is None:
+                if time.monotonic() > deadline:
+                    raise TimeoutError("no rows")
+                time.sleep(0.01)
+            time.sleep(dice.uniform(0, 0.1))  # to anywhere within a step
+            _strike(child, kind, dice, out)
+            output = child.communicate(timeout=_HANG)[0].decode(errors="replace")
+        finally:
+            child.kill()
+    unreachable = ("magnet", "source") if kind == "sigkill" else ()
+    return Ending(child.returncode, " ".join(output.split()), shown, unreachable)
+
+
+def _rows_so_far(folder):
+    paths = [path for path in folder.glob("*.csv") if b"Flag\n" in path.read_bytes()]
+    return read_record(paths[0]).points if paths else []
+
+
+def _strike(child, kind, dice, out):
+    if kind == "ctrl_c_twice":
+        child.send_signal(signal.SIGINT)
+        time.sleep(dice.uniform(0, 0.03))
+        child.send_signal(signal.SIGINT)
+    elif kind == "sigterm":
+        child.terminate()
+    elif kind == "sigkill":
+        child.kill()
+    elif kind == "full_disk":
+        room = next(out.glob("*.csv")).stat().st_size + dice.randrange(300)
+        child.stdin.write(f"full_disk {room}\n".encode())
+    else:
+        child.stdin.write(f"{kind}\n".encode())
+
+
+def _judge_ending(trial, setup, ending):
+    cause, audit = CAUSES[trial.kind], setup.rig.audit()
+    said = f"status {ending.status}: {ending.message[-600:]}"
+    trial.require(bool(ending.status) == (cause is not None), "untold", said)
+    trial.require(_SIGNAL_STATUS.get(trial.kind, ending.status) == ending.status, "untold", said)
+    named = (cause or "") in ending.message
+    trial.require(named and "Traceback" not in ending.message, "untold", said)
+    for place, danger, alarm in (
+        ("magnet", setup.is_ramping(), "MAY STILL BE RAMPING"),
+        ("source", audit.source_on, "COULD NOT BE TURNED OFF"),
+    ):
+        excused = place in ending.unreachable
+        trial.require(excused or not danger, "unsafe", f"{place}; {said}")
+        trial.require(
+            not danger or trial.kind == "sigkill" or alarm in ending.message, "untold", said
+        )
+
+
+def _judge_magnet(trial, setup):
+    audit = setup.rig.audit()
+    passed = limits_passed(audit, load_lab(setup.lab_file).magnet) + audit.violations
+    trial.require(not passed, "limit", passed)
+    trial.require(not audit.quenched or trial.kind == "quench", "limit", "quenched")
+
+
+def _judge_cut_off_file(trial, record):
+    cut_off = [point for point in good(record.points) if point.sweep not in record.ended_sweeps]
+    if len({round(point.field, 1) for point in cut_off}) >= 12:
+        codes = [warning.code for warning in read_sweeps(record.path)[-1].warnings]
+        trial.require("incomplete_run" in codes, "untold", "no incomplete_run")
+
+
+def _judge_finished_file(trial, setup, earlier):
+    points = read_record(earlier.path).points
+    trial.points = len(good(points))
+    trial.require(_begins_with(points, earlier.points), "lost", "rows from before the resume")
+    worst = max(good(points), key=setup.misreading)
+    trial.require(setup.misreading(worst) < _CORRUPT, "corrupt", (worst, setup.misreading(worst)))
+    fitted = sum(len(sweep.field) for sweep in read_sweeps(earlier.path))
+    trial.require(fitted <= trial.points, "corrupt", "marked rows are read for fitting")
+    trial.require(fitted >= trial.points, "lost", "good rows are not read for fitting")
+    plan = load_lab(setup.lab_file).sweep
+    for sweep in range(1, plan.count + 1):
+        fields = [point.field for point in points if point.sweep == sweep]
+        steps = abs(np.diff(fields))
+        covered = steps.sum() > plan.legs * 18 - 0.01 and steps.max() < 2.1 * plan.step
+        trial.require(covered, "lost", f"sweep {sweep} has gaps: {np.round(fields, 2)}")
+
+
+def _begins_with(points, beginning):
+    # As text, because nan does not equal itself.
+    return repr(points[: len(beginning)]) == repr(list(beginning))
