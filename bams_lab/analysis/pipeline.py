@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 from numpy.typing import ArrayLike
 
 from bams_lab.analysis.options import Options
 from bams_lab.analysis.result import Analysis
-from bams_lab.analysis.study import study_sweep
+from bams_lab.analysis.study import Study, study_sweep
 from bams_lab.errors import InputError
 from bams_lab.spectrum.curves import Errors, checked_errors, checked_points
 from bams_lab.spectrum.threads import one_thread
@@ -77,3 +78,10 @@ def analyze_sweep(
     options = Options(min_field, max_field, errors, rescue, anisotropy)
     with one_thread():
         return replace(study_sweep(sweep, options).analysis, method=method)
+
+
+def examine(sweep: Sweep, *, method: str = "bams", **options: Any) -> Study:
+    """`analyze_sweep` with its working, from which the rest of a sweep can be planned."""
+    with one_thread():
+        study = study_sweep(sweep, Options(**options))
+        return replace(study, analysis=replace(study.analysis, method=method))

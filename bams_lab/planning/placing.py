@@ -1,0 +1,75 @@
+"""The fields at which the rest of a stepped sweep narrows the intervals most."""
+
+import numpy as np
+
+from bams_lab.analysis.fitting import Account
+from bams_lab.analysis.study import Study
+from bams_lab.carriers.fit import decompose
+from bams_lab.carriers.model import Model
+from bams_lab.physics import Array
+from bams_lab.planning.hiding import hidden_shares
+from bams_lab.planning.information import future_equations, usable
+from bams_lab.planning.spacing import cells, spread, usual_shares
+
+# This part of the points is placed as if nothing were known. It finds carriers not yet seen, and
+# leaves no gap in which the noise estimate, the spike test or the symmetry checks would fail.
+_RESERVE = 0.3
+# A fit is not followed while an unseen carrier could hold more of the conductivity than this.
+_MOST_HIDDEN = 0.1
+# Points gather in groups about this many cells wide, never on one field.
+_GROUP = 2.0
+_ROUNDS = 60
+
+
+def place_fields(study: Study, field: float, stop: float, points_left: int) -> tuple[float, ...]:
+    """The rest of a leg from `field`, in order and ending at `stop`."""
+    reach = max(float(np.abs(study.prepared.field).max()), abs(field), abs(stop))
+    edges = cells(field, stop, reach)
+    shares = usual_shares(edges, reach)
+    centres = (edges[1:] + edges[:-1]) / 2
+    account = study.account
+    if account is not None and _can_be_followed(account, reach):
+        rows = future_equations(account, centres) * usable(study, centres)[:, None, None]
+        if rows.any():
+            shares = _best_shares(account, rows * np.sqrt(points_left), shares)
+    return spread(edges, shares, points_left)
+
+
+def _can_be_followed(account: Account, reach: float) -> bool:
+    mobility, share = hidden_shares(account.fit)
+    return not account.fit.misfits and share[np.abs(mobility) * reach < 30].max() < _MOST_HIDDEN
+
+
+def _best_shares(account: Account, rows: Array, usual: Array) -> Array:
+    """Least sum of the variances of every ln |μ| and ln n, by the multiplicative algorithm."""
+    known = account.fit.equations[0]
+    # In these coordinates the usual placing has unit covariance, which keeps the sums well posed.
+    usual_rows = (rows * np.sqrt(usual)[:, None, None]).reshape(-1, known.shape[1])
+    root = decompose(np.vstack([known, usual_rows]))[1]
+    known, rows, wanted = known @ root, rows @ root, _log_slopes(account.fit.model) @ root
+    so_far, by_cell = known.T @ known, np.einsum("fca,fcb->fab", rows, rows)
+
+    cell = np.arange(len(usual))
+    groups = np.exp(-0.5 * (np.subtract.outer(cell, cell) / _GROUP) ** 2)
+    groups *= (1 - _RESERVE) / groups.sum(axis=0)
+    weights = usual
+    for _ in range(_ROUNDS):
+        information = so_far + np.tensordot(_RESERVE * usual + groups @ weights, by_cell, 1)
+        pull = np.linalg.solve(information + 1e-9 * np.eye(len(root)), wanted.T)
+        weights = weights * np.sqrt(((rows @ pull) ** 2).sum(axis=(1, 2)) @ groups)
+        weights /= weights.sum()
+    return np.asarray(_RESERVE * usual + groups @ weights)
+
+
+def _log_slopes(model: Model) -> Array:
+    """Of each ln |μ| and ln n (rows), by each parameter."""
+
+    def logarithms(parameters: Array) -> Array:
+        moved = model.with_parameters(parameters)
+        mobility = np.log(np.abs(moved.mobility) + 1e-300)
+        return np.append(mobility, np.log(moved.conductivity + 1e-300) - mobility)
+
+    start = model.parameters
+    steps = 1e-6 * (np.abs(start) + 1e-30)
+    changes = [logarithms(start + nudge) - logarithms(start) for nudge in np.diag(steps)]
+    return np.asarray(np.array(changes).T / steps)
