@@ -1,34 +1,23 @@
-"""Questions and answers that stay paired through timeouts, noise and dropped connections."""
+"""Asking and setting, with retries where a command is safe to repeat."""
 
 import logging
-import re
 import threading
 import time
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from typing import TypeVar
 
 from bams_drivers.errors import LinkLost, PassingTrouble, Refusal
-from bams_drivers.link.replies import INTEGER, NUMBER, BadReply, fields_of, finite, is_clean
+from bams_drivers.link.dialogue import Dialogue
+from bams_drivers.link.replies import INTEGER, NUMBER, BadReply, SaidNo, finite
 from bams_drivers.link.transport import Transport
 from bams_drivers.link.wire import LinkOptions, Wire
 
 log = logging.getLogger("bams_drivers")
 T = TypeVar("T")
 
-_MOST_STRAY_LINES = 50  # an instrument that never stops talking must not hold us for ever
-
-
-class _SaidNo(Exception):
-    pass
-
 
 class Link:
-    """One connection to one instrument. Safe to use from several threads.
-
-    After any failure the connection is reopened and the instrument is asked who it is.
-    Instruments answer in order, so whatever comes before that answer is stale and is dropped.
-    """
+    """One connection to one instrument. Safe to use from several threads."""
 
     def __init__(
         self, name: str, wire: Wire, options: LinkOptions, open_transport: Callable[[], Transport]
@@ -36,39 +25,34 @@ class Link:
         self.name = name
         self.wire = wire
         self.options = options
-        self.identity = ""
         self.recoveries = 0  # exchanges that succeeded only after a retry
-        self._open_transport = open_transport
-        self._transport: Transport | None = None
+        self._dialogue = Dialogue(name, wire, open_transport)
         self._lock = threading.RLock()
         self._inside_exchange = False
-        self._in_step = False
-        self._identities_owed = 0
-        self._stranger = ""
-        self._sent: list[str] = []
+
+    @property
+    def identity(self) -> str:
+        return self._dialogue.identity
 
     def open(self) -> None:
         """Connect, and make sure that this is the expected model."""
         try:
             self.exchange(lambda: None)
         except LinkLost:
-            if self._stranger:
+            if self._dialogue.stray_line:
                 raise Refusal(
-                    f"{self.name} answers {self._stranger!r} when asked what it is. "
+                    f"{self.name} answers {self._dialogue.stray_line!r} when asked what it is. "
                     "Check the model and the address, and on a serial port the baud rate."
                 ) from None
             raise
 
     def close(self) -> None:
         with self._lock:
-            transport, self._transport, self._in_step = self._transport, None, False
-            if transport is not None:
-                with suppress(OSError):
-                    transport.close()
+            self._dialogue.close()
 
     def ask(self, query: str, pattern: str) -> tuple[str, ...]:
         """Send `query` and return the groups of `pattern`, which must match the whole reply."""
-        return self.exchange(lambda: fields_of(self._query(query), pattern))
+        return self.exchange(lambda: self._dialogue.ask(query, pattern))
 
     def ask_numbers(self, query: str, pattern: str) -> tuple[float, ...]:
         """Like `ask`, where every group is a number."""
@@ -96,7 +80,7 @@ class Link:
 
     def write(self, command: str) -> None:
         """Send a command that gets no reply. Nothing shows that it arrived: prefer `set`."""
-        self.exchange(lambda: self._write(command))
+        self.exchange(lambda: self._dialogue.write(command))
 
     def set(self, command: str, took_effect: Callable[[], bool], reply: str | None = None) -> None:
         """Send a command that is safe to repeat, and read back that it was obeyed.
@@ -106,11 +90,11 @@ class Link:
 
         def write_and_check() -> None:
             if reply is None:
-                self._write(command)
+                self._dialogue.write(command)
             else:
                 self.ask(command, reply)
             if not took_effect():
-                raise _SaidNo(f"did not accept {command!r}")
+                raise SaidNo(f"did not accept {command!r}")
 
         self.exchange(write_and_check)
 
@@ -141,7 +125,7 @@ class Link:
                     time.sleep(self.options.timeout / 2)  # time for a cable or a port to return
                 try:
                     result = self._attempt(steps)
-                except _SaidNo as answer:
+                except SaidNo as answer:
                     # Once may be noise in the command; twice is meant.
                     if refused_before or attempt + 1 == self.options.attempts:
                         raise self._refusal(answer) from None
@@ -155,8 +139,7 @@ class Link:
             self.close()
             raise LinkLost(
                 f"{self.name} gave no usable answer in {self.options.attempts} attempts "
-                f"({trouble}). Check its power, its cable and its address, and that no other "
-                "program is connected to it."
+                f"({trouble}). {self.wire.remedy}"
             )
 
     def once(self, steps: Callable[[], T]) -> T:
@@ -167,87 +150,28 @@ class Link:
             self.exchange(lambda: None)
             try:
                 return self._attempt(steps)
-            except _SaidNo as answer:
+            except SaidNo as answer:
                 raise self._refusal(answer) from None
             except (OSError, BadReply) as error:
                 raise PassingTrouble(
                     f"{self.name} did not confirm a command ({error}). It was not sent again."
                 ) from error
 
-    def _refusal(self, answer: _SaidNo) -> Refusal:
+    def _refusal(self, answer: SaidNo) -> Refusal:
         return Refusal(
             f"{self.name} {answer}. Check the instrument's own limits, and that it is not "
             "locked in local mode."
         )
 
     def _attempt(self, steps: Callable[[], T]) -> T:
+        self._dialogue.get_in_step()
         self._inside_exchange = True
         try:
-            if not self._in_step:
-                self._resynchronise()
             return steps()
-        except (_SaidNo, Refusal):
+        except (SaidNo, Refusal):
             raise
         except BaseException:  # Ctrl-C too can leave a reply on its way
-            self._in_step = False
+            self._dialogue.lose_step()
             raise
         finally:
             self._inside_exchange = False
-
-    def _resynchronise(self) -> None:
-        self.close()
-        self._transport = self._open_transport()
-        self._write(self.wire.identify)
-        self._identities_owed += 1
-        identity = ""
-        for _ in range(_MOST_STRAY_LINES):
-            try:
-                line = self._read()
-            except TimeoutError:
-                if not identity:
-                    raise
-                break  # the answers still owed were lost, not late
-            if self._is_identity(line):
-                identity = line
-                self._identities_owed -= 1
-                if self._identities_owed <= 0:
-                    break
-            else:
-                self._stranger = line
-        else:
-            raise BadReply("it does not stop talking")
-        self.identity = self.identity or identity
-        self._in_step = True
-
-    def _query(self, query: str) -> str:
-        self._write(query)
-        reply = self._read()
-        if self._is_identity(reply):
-            raise BadReply("a late reply")
-        self._identities_owed = 0
-        if not is_clean(reply):
-            raise BadReply(f"garbled reply {reply!r}")
-        if self.wire.refusal and re.search(self.wire.refusal, reply):
-            raise _SaidNo(f"refused {query!r}, answering {reply!r}")
-        return reply
-
-    def _is_identity(self, line: str) -> bool:
-        return is_clean(line) and re.search(self.wire.identity, line, re.IGNORECASE) is not None
-
-    def _write(self, line: str) -> None:
-        assert self._transport is not None
-        log.debug("%s <- %s", self.name, line)
-        if self.wire.echoes:
-            self._sent.append(line)
-        self._transport.write(line)
-
-    def _read(self) -> str:
-        assert self._transport is not None
-        for _ in range(_MOST_STRAY_LINES):
-            line = self._transport.read().strip(" \r\n")
-            log.debug("%s -> %s", self.name, line)
-            greeting = self.wire.greeting and re.search(self.wire.greeting, line)
-            if line and line not in self._sent and not greeting:
-                self._sent.clear()
-                return line
-        raise BadReply("it does not stop talking")

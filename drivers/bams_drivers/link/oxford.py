@@ -3,7 +3,8 @@
 from bams_drivers.link.link import Link
 from bams_drivers.link.wire import SerialPort, Wire
 
-_VALUE = r"R([+-]?[0-9]*\.[0-9]+|[+-]?[0-9]+\.?)"
+# A reply without a point would be in some unknown unit.
+_VALUE = r"R([+-]?(?:[0-9]+\.[0-9]*|\.[0-9]+))"
 
 
 def letter_wire(identity: str) -> Wire:

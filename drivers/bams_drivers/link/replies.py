@@ -14,6 +14,10 @@ class BadReply(Exception):
     """A reply that cannot be the answer to the question. The link resynchronises and retries."""
 
 
+class SaidNo(Exception):
+    """The instrument turned a command down, or did not carry it out."""
+
+
 def fields_of(reply: str, pattern: str) -> tuple[str, ...]:
     """The groups of `pattern`, which must match the whole reply."""
     match = re.fullmatch(pattern, reply)

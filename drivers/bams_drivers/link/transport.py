@@ -4,6 +4,7 @@ import socket
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from typing import Any, Protocol
 
 from bams_drivers.errors import BadOption
@@ -27,11 +28,10 @@ class VisaTransport:
         from pymeasure.adapters import VISAAdapter
         from pymeasure.instruments import Instrument
 
-        interface = _interface_of(address, options.visa_library)
+        library = _load_library(options.visa_library)
+        interface = _interface_of(address, library)
         with _failures_as_os_errors():
-            adapter = VISAAdapter(
-                address, options.visa_library, **_visa_settings(interface, wire, options)
-            )
+            adapter = VISAAdapter(address, library, **_visa_settings(interface, wire, options))
         self._instrument = Instrument(adapter, address, includeSCPI=False)
         _send_without_delay(adapter.connection)
         usual_gap = 0.0 if interface == "tcpip" else wire.command_gap
@@ -54,19 +54,25 @@ class VisaTransport:
             self._instrument.adapter.close()
 
 
-def _interface_of(address: str, visa_library: str) -> str:
+@cache  # looking for a vendor's library takes a fifth of a second
+def _load_library(visa_library: str) -> Any:
     import pyvisa
 
     try:
-        manager = pyvisa.ResourceManager(visa_library)
+        return pyvisa.ResourceManager(visa_library).visalib
     except (OSError, ValueError) as error:
         raise BadOption(
             "visa_library",
             f"The VISA library {visa_library!r} cannot be loaded: {error}. "
             'Leave visa_library out, or use "@py" for pyvisa-py.',
         ) from error
+
+
+def _interface_of(address: str, library: Any) -> str:
+    import pyvisa
+
     try:
-        interface = manager.resource_info(address).interface_type.name
+        interface = pyvisa.ResourceManager(library).resource_info(address).interface_type.name
     except (pyvisa.Error, ValueError):
         interface = "unknown"
     if interface == "unknown":

@@ -3,7 +3,7 @@
 import math
 from typing import ClassVar, Literal
 
-from bams_drivers.errors import Refusal
+from bams_drivers.errors import BadOption
 from bams_drivers.link.link import Link
 from bams_drivers.link.replies import SCIENTIFIC
 from bams_drivers.link.wire import SerialPort, Wire
@@ -23,23 +23,25 @@ class _ScpiVoltmeter(Voltmeter):
             return VoltageReading(math.nan, overloaded=True)
         return VoltageReading(volts)
 
-    def _check_nplc(self, nplc: float) -> None:
+    def check_settings(self, nplc: float) -> None:
         least, most = self.nplc_range
         if not least <= nplc <= most:
-            raise Refusal(
-                f"{self.link.name} integrates over {least:g} to {most:g} cycles, not {nplc:g}."
+            raise BadOption(
+                "nplc",
+                f"{self.link.name} integrates over {least:g} to {most:g} cycles, not {nplc:g}.",
             )
         seconds = 3 * nplc / 50  # a reading with its autozero takes up to three integrations
         if nplc > 1 and seconds > self.link.options.timeout:
-            raise Refusal(
+            raise BadOption(
+                "nplc",
                 f"{self.link.name} can take {seconds:g} s for a reading of {nplc:g} cycles. "
-                "Give it a timeout longer than that, or fewer cycles."
+                "Give it a timeout longer than that, or fewer cycles.",
             )
 
 
 class _Keithley(_ScpiVoltmeter):
     def _configure(self, nplc: float, volts_header: str, filters: tuple[str, ...]) -> None:
-        self._check_nplc(nplc)
+        self.check_settings(nplc)
         link = self.link
         link.set_number(":INIT:CONT", 0)  # else READ? is an error, and readings can be old
         link.write(":ABOR")
@@ -85,12 +87,16 @@ class Keysight34401A(_ScpiVoltmeter):
     )
     nplc_range = (0.02, 100)
 
-    def configure(self, nplc: float = 1.0) -> None:
-        self._check_nplc(nplc)
+    def check_settings(self, nplc: float) -> None:
+        super().check_settings(nplc)
         if nplc not in (0.02, 0.2, 1, 10, 100):
-            raise Refusal(
-                f"{self.link.name} integrates over 0.02, 0.2, 1, 10 or 100 cycles, not {nplc:g}."
+            raise BadOption(
+                "nplc",
+                f"{self.link.name} integrates over 0.02, 0.2, 1, 10 or 100 cycles, not {nplc:g}.",
             )
+
+    def configure(self, nplc: float = 1.0) -> None:
+        self.check_settings(nplc)
         link = self.link
         link.set("CONF:VOLT:DC", lambda: link.ask("FUNC?", r'"([A-Z:]+)"') == ("VOLT",))
         link.set_number("VOLT:DC:RANG:AUTO", 1)

@@ -30,7 +30,13 @@ _TEMPERATURE_STATE = "|".join(
 
 
 class _MultiVu(Driver):
-    wire = Wire(identity=r"^Quantum Design ", identify="identify", refusal=r"^refused: ")
+    wire = Wire(
+        identity=r"^Quantum Design ",
+        identify="identify",
+        refusal=r"^refused: ",
+        remedy="Check that MultiVu and MultiPyVu's server are running at that address, that the "
+        "server has no other client, and that both ends have the same version of MultiPyVu.",
+    )
 
     @classmethod
     def open_transport(cls, address: str, options: LinkOptions) -> Transport:

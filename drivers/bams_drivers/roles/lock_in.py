@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from bams_drivers.driver import Driver
-from bams_drivers.errors import Refusal
+from bams_drivers.errors import BadOption
 from bams_drivers.link.link import Link
 
 SLOPES = (6, 12, 18, 24)
@@ -77,6 +77,24 @@ class LockIn(Driver):
     def set_sensitivity(self, volts: float) -> None:
         """Set one of `sensitivities`."""
 
+    def check_settings(
+        self,
+        time_constant: float | None = None,
+        slope: int | None = None,
+        sensitivity: float | None = None,
+    ) -> None:
+        """Raise BadOption for what `configure` cannot do. Sends nothing."""
+        name, widest = self.link.name, self.sensitivities[-1]
+        if time_constant is not None:
+            self._listed_time_constant(time_constant)
+        if slope not in (None, *SLOPES):
+            raise BadOption("slope", f"{name} has slopes of 6, 12, 18 and 24 dB/oct, not {slope}.")
+        if sensitivity is not None and not 0 < sensitivity <= widest:
+            raise BadOption(
+                "sensitivity",
+                f"{name} has no range for {sensitivity:g} V: its widest is {widest:g} V.",
+            )
+
     def configure(
         self,
         time_constant: float | None = None,
@@ -84,21 +102,13 @@ class LockIn(Driver):
         sensitivity: float | None = None,
     ) -> None:
         """Set what is given and keep the rest. The sensitivity is the least range that holds it."""
+        self.check_settings(time_constant, slope, sensitivity)
         present = self.settings()
-        time_constant = self._listed_time_constant(
-            present.time_constant if time_constant is None else time_constant
+        self.set_filter(
+            self._listed_time_constant(time_constant or present.time_constant),
+            slope or present.slope,
         )
-        slope = present.slope if slope is None else slope
-        if slope not in SLOPES:
-            raise Refusal(f"{self.link.name} has slopes of 6, 12, 18 and 24 dB/oct, not {slope}.")
-        sensitivity = present.sensitivity if sensitivity is None else sensitivity
-        if not 0 < sensitivity <= self.sensitivities[-1]:
-            raise Refusal(
-                f"{self.link.name} has no range for {sensitivity:g} V: "
-                f"its widest is {self.sensitivities[-1]:g} V."
-            )
-        self.set_filter(time_constant, slope)
-        self._change_range(self._range_holding(sensitivity))
+        self._change_range(self._range_holding(sensitivity or present.sensitivity))
         self._recent.clear()
 
     def autorange(self, reading: LockInReading) -> bool:
@@ -133,6 +143,7 @@ class LockIn(Driver):
             if math.isclose(listed, seconds, rel_tol=1e-6):
                 return listed
         choices = ", ".join(f"{listed:g}" for listed in self.time_constants)
-        raise Refusal(
-            f"{self.link.name} has no time constant of {seconds:g} s. Choose from {choices} s."
+        raise BadOption(
+            "time_constant",
+            f"{self.link.name} has no time constant of {seconds:g} s. Choose from {choices} s.",
         )

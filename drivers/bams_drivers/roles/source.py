@@ -4,7 +4,7 @@ from abc import abstractmethod
 from typing import ClassVar
 
 from bams_drivers.driver import Driver
-from bams_drivers.errors import Refusal
+from bams_drivers.errors import BadOption, Refusal
 
 
 class Source(Driver):
@@ -12,6 +12,15 @@ class Source(Driver):
 
     supports_dc: ClassVar[bool] = True
     supports_ac: ClassVar[bool] = False
+
+    def check_settings(
+        self, current: float, *, frequency: float | None = None, compliance: float | None = None
+    ) -> None:
+        """Raise BadOption for what `configure` cannot do. Sends nothing."""
+        if frequency is None and not self.supports_dc:
+            raise BadOption("frequency", f"{self.link.name} cannot supply a direct current.")
+        if frequency is not None and not self.supports_ac:
+            raise BadOption("frequency", f"{self.link.name} supplies direct current only.")
 
     @abstractmethod
     def configure(
@@ -40,9 +49,10 @@ class Source(Driver):
     def in_compliance(self) -> bool:
         """Whether the voltage limit keeps the current from flowing in full."""
 
-    def require_within(self, what: str, value: float, least: float, most: float, unit: str) -> None:
+    def require_within(self, key: str, value: float, least: float, most: float, unit: str) -> None:
         if not least <= value <= most:
-            raise Refusal(
-                f"{self.link.name} cannot set {what} of {value:g} {unit}: "
-                f"its range is {least:g} to {most:g} {unit}."
+            raise BadOption(
+                key,
+                f"{self.link.name} cannot set a {key} of {value:g} {unit}: "
+                f"its range is {least:g} to {most:g} {unit}.",
             )

@@ -13,6 +13,11 @@ class VoltageReading:
 
 
 class Voltmeter(Driver):
+    """A meter of direct voltage."""
+
+    def check_settings(self, nplc: float) -> None:
+        """Raise BadOption for what `configure` cannot do. Sends nothing."""
+
     @abstractmethod
     def configure(self, nplc: float = 1.0) -> None:
         """Measure DC volts, choosing the range, over `nplc` cycles of the mains."""

@@ -11,9 +11,23 @@ from bams_drivers.roles.source import Source
 
 class _Keithley(Source):
     most_current: ClassVar[float]
+    compliances: ClassVar[tuple[float, float]]
+
+    def check_settings(
+        self, current: float, *, frequency: float | None = None, compliance: float | None = None
+    ) -> None:
+        super().check_settings(current, frequency=frequency)
+        most = self.most_current
+        if frequency is None:
+            self.require_within("current", current, -most, most, "A")
+        else:
+            self.require_within("frequency", frequency, 1e-3, 1e5, "Hz")
+            self.require_within("current", current, 2e-12, most / math.sqrt(2), "A rms")
+        if compliance is not None:
+            self.require_within("compliance", compliance, *self.compliances, "V")
 
     def set_current(self, current: float) -> None:
-        self._check_current(current)
+        self.check_settings(current)
         self._set_closely(":SOUR:CURR", current)
 
     def on(self) -> None:
@@ -25,9 +39,6 @@ class _Keithley(Source):
     def is_on(self) -> bool:
         return self.link.ask_flag(":OUTP?")
 
-    def _check_current(self, current: float) -> None:
-        self.require_within("a current", current, -self.most_current, self.most_current, "A")
-
     def _set_closely(self, header: str, value: float) -> None:
         self.link.set_number(header, value, tolerance=1e-3 * abs(value))
 
@@ -38,6 +49,7 @@ class Keithley6221(_Keithley):
     wire = Wire(identity=r"KEITHLEY.*MODEL 6221", serial=SerialPort(baud_rate=19200))
     supports_ac = True
     most_current = 0.105
+    compliances = (0.1, 105)
     _COMPLIANCE_BIT = 8
 
     def __init__(self, link: Link) -> None:
@@ -47,14 +59,7 @@ class Keithley6221(_Keithley):
     def configure(
         self, current: float, *, frequency: float | None = None, compliance: float | None = None
     ) -> float:
-        if frequency is None:
-            self._check_current(current)
-        else:
-            self.require_within("a frequency", frequency, 1e-3, 1e5, "Hz")
-            most = self.most_current / math.sqrt(2)
-            self.require_within("an rms current", current, 2e-12, most, "A")
-        if compliance is not None:
-            self.require_within("a compliance", compliance, 0.1, 105, "V")
+        self.check_settings(current, frequency=frequency, compliance=compliance)
         self.off()
         self._alternating = frequency is not None
         if compliance is not None:
@@ -77,7 +82,11 @@ class Keithley6221(_Keithley):
             self.link.set(":SOUR:WAVE:ABOR;:SOUR:WAVE:ARM;:SOUR:WAVE:INIT", self.is_on)
 
     def off(self) -> None:
-        self.link.set(":SOUR:WAVE:ABOR;:OUTP 0", lambda: not self.is_on())
+        def stop() -> None:
+            self.link.write(":SOUR:WAVE:ABOR")  # apart, lest an error in it cancel the rest
+            self.link.set_number(":OUTP", 0)
+
+        self.link.exchange(stop)
 
     def in_compliance(self) -> bool:
         return bool(self.link.ask_integer(":STAT:MEAS:COND?") & self._COMPLIANCE_BIT)
@@ -105,18 +114,12 @@ class Keithley6221(_Keithley):
 class Keithley2400(_Keithley):
     wire = Wire(identity=r"KEITHLEY.*MODEL 240[01]", serial=SerialPort(read_termination="\r"))
     most_current = 1.05
+    compliances = (2e-4, 210)
 
     def configure(
         self, current: float, *, frequency: float | None = None, compliance: float | None = None
     ) -> float:
-        if frequency is not None:
-            raise Refusal(
-                f"{self.link.name} supplies direct current only. Use voltmeters with it, or "
-                "another source with lock-ins."
-            )
-        self._check_current(current)
-        if compliance is not None:
-            self.require_within("a compliance", compliance, 2e-4, 210, "V")
+        self.check_settings(current, frequency=frequency, compliance=compliance)
         self.off()
         self.link.set_word(":SOUR:FUNC", "CURR")
         self.link.set_word(":SOUR:CURR:MODE", "FIX")

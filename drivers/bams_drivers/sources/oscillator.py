@@ -1,9 +1,10 @@
 """A lock-in's sine output behind a large resistor, as a current source."""
 
+import math
 from typing import Annotated, ClassVar
 
 from bams_drivers.driver import Option
-from bams_drivers.errors import Refusal
+from bams_drivers.errors import BadOption, Refusal
 from bams_drivers.link.link import Link
 from bams_drivers.meters.stanford import SR830, SR860
 from bams_drivers.roles.source import Source
@@ -34,20 +35,33 @@ class _Oscillator(Source):
     def _settable(self, volts: float) -> float:
         return float(f"{volts:.3g}")
 
-    def configure(
+    def check_settings(
         self, current: float, *, frequency: float | None = None, compliance: float | None = None
-    ) -> float:
-        if frequency is None:
-            raise Refusal(f"{self.link.name} cannot supply a direct current: give a frequency.")
-        self.require_within("a frequency", frequency, 1e-3, self.highest_frequency, "Hz")
+    ) -> None:
+        super().check_settings(current, frequency=frequency)
+        self.require_within("frequency", frequency or 0, 1e-3, self.highest_frequency, "Hz")
         least, most = self.amplitudes
         amplitude = self._settable(current * self._resistance)
         if not least < amplitude <= most:
-            raise Refusal(
+            raise BadOption(
+                "current",
                 f"{self.link.name} would need {amplitude:g} V to drive {current:g} A through "
                 f"{self._resistance:g} Ω, but gives {least:g} to {most:g} V. "
-                "Change the current or the series resistor."
+                "Change the current or the series resistor.",
             )
+        if compliance is not None and math.sqrt(2) * amplitude > compliance:
+            raise BadOption(
+                "compliance",
+                f"{self.link.name} cannot limit its voltage: an open contact would see "
+                f"{math.sqrt(2) * amplitude:.3g} V. Raise the compliance, or leave it out.",
+            )
+
+    def configure(
+        self, current: float, *, frequency: float | None = None, compliance: float | None = None
+    ) -> float:
+        self.check_settings(current, frequency=frequency, compliance=compliance)
+        assert frequency is not None
+        amplitude = self._settable(current * self._resistance)
         self.off()
         self.link.set_number(self.lock_in.reference_header, self.lock_in.internal_code)
         self.link.set_number("FREQ", frequency, tolerance=1e-4 * (1 + frequency))

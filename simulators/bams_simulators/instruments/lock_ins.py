@@ -64,7 +64,7 @@ class LockIn(ScpiInstrument):
 
     @property
     def filtered(self) -> complex:
-        return self._filter.stages[self.values["slope"]]
+        return self._filter.stages[int(self.values["slope"])]
 
     def displayed(self, volts: complex) -> complex:
         """What the instrument reports when its filter gives `volts`."""
@@ -120,6 +120,7 @@ class SR830(LockIn):
     identity = "Stanford_Research_Systems,SR830,s/n00000,ver1.07 simulated"
     message = re.compile(r"(\*?[A-Z]{3,4}\s*\??)\s*(.*)", re.IGNORECASE)
     reply_separator = "\n"
+    serial_terminator = "\r"
     shortest_time_constant = 1e-5
     least_amplitude = 0.004
     output_names: ClassVar[dict[str, int]] = {"1": 0, "2": 1, "3": 2, "4": 3}
@@ -150,7 +151,6 @@ class SR830(LockIn):
         reply = super().respond(line)
         if not self.on_serial or reply is None:
             return reply
-        self.terminator = "\r"
         return reply.replace("\n", "\r") if self._answers_on_serial else None
 
     def changed(self) -> None:

@@ -77,6 +77,7 @@ class Keithley2400(ScpiInstrument):
     """Starts as a voltage source, as the instrument does."""
 
     identity = "KEITHLEY INSTRUMENTS INC.,MODEL 2400,SIMULATED,C32"
+    serial_terminator = "\r"
     settings: ClassVar[dict[str, Setting]] = {
         "OUTPut[:STATe]": Setting("output", False),
         "SOURce:FUNCtion[:MODE]": Setting("function", "VOLT", choices=("VOLTage", "CURRent")),

@@ -12,6 +12,7 @@ class Keithley2700(ScpiInstrument):
     """The card is in slot 1. Rows 1 to 4 carry I+, I−, V+ and V−; columns 1 to 4 the contacts."""
 
     identity = "KEITHLEY INSTRUMENTS INC.,MODEL 2700,SIMULATED,B09/A02"
+    serial_terminator = "\r"
 
     def __init__(self, world: World) -> None:
         super().__init__(world)

@@ -81,6 +81,7 @@ class Keithley2182A(_Keithley):
     """Channel 2 is wired to the Hall contacts, so that one meter can serve both channels."""
 
     identity = "KEITHLEY INSTRUMENTS INC.,MODEL 2182A,SIMULATED,C08/A02"
+    serial_terminator = "\r"
     settings: ClassVar[dict[str, Setting]] = _Keithley.settings | {
         "[SENSe:]CHANnel": Setting("channel", 1, 1, 2),
         "[SENSe:]VOLTage[:DC][:CHANnel1]:RANGe:AUTO": Setting("autorange_1", True),
@@ -111,6 +112,7 @@ class Keithley2000(_Keithley):
 
 class Keysight34401A(Voltmeter):
     identity = "HEWLETT-PACKARD,34401A,SIMULATED,11-5-2"
+    serial_terminator = "\r\n"
     widest_range = 1000.0
     errors = ('+0,"No error"', '-113,"Undefined header"', '-222,"Data out of range"')
     number_format = "+.8E"
@@ -125,9 +127,6 @@ class Keysight34401A(Voltmeter):
     def __init__(self, world: World, channel: str) -> None:
         super().__init__(world, channel)
         self._remote = False
-
-    def frame(self, reply: str) -> bytes:
-        return super().frame(reply + "\r" * self.on_serial)
 
     def changed(self) -> None:
         self.values["nplc"] = next(

@@ -16,6 +16,7 @@ class Cryomagnetics4G(ScpiInstrument):
     """Starts local and in fast mode, to catch a driver that assumes."""
 
     identity = "Cryomagnetics,4G,SIMULATED,1.67,323"
+    serial_terminator = "\r\n"
     echoes_on_serial = True
 
     def __init__(self, world: World) -> None:
@@ -35,9 +36,6 @@ class Cryomagnetics4G(ScpiInstrument):
 
     def driver_options(self, place: str) -> dict[str, Any]:
         return {"tesla_per_amp": TESLA_PER_AMP, "persistent_switch": self.coil.has_switch}
-
-    def frame(self, reply: str) -> bytes:
-        return super().frame(reply + "\r" * self.on_serial)
 
     def accepts(self, header: str) -> bool:
         return self.values["remote"] or header.endswith("?") or header == "REMOTE"
@@ -142,7 +140,7 @@ class Cryomagnetics4G(ScpiInstrument):
     def sweep(self) -> str:
         if not self.coil.running:
             return "Standby" if self.coil.quenched else "Pause"
-        return _SWEEPS[self.values["sweep"]] + " fast" * self.values["fast"]
+        return _SWEEPS[self.values["sweep"]] + (" fast" if self.values["fast"] else "")
 
     @command("*STB?")
     def status_byte(self) -> str:

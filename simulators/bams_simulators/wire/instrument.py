@@ -21,6 +21,7 @@ class Instrument(ABC):
     """Turns lines of text into actions on the world, and into replies."""
 
     terminator = "\n"
+    serial_terminator: ClassVar[str | None] = None  # where it differs
     greeting: ClassVar[tuple[str, ...]] = ()  # sent on each new network connection
     echoes_on_serial = False
     number_noise = "~_"  # what line noise can make of a digit, besides bytes that do not print
@@ -46,7 +47,8 @@ class Instrument(ABC):
         return [line.decode("latin-1").strip() for line in lines if line.strip()], rest
 
     def frame(self, reply: str) -> bytes:
-        return (reply + self.terminator).encode("latin-1")
+        terminator = (self.on_serial and self.serial_terminator) or self.terminator
+        return (reply + terminator).encode("latin-1")
 
 
 def number(text: str, least: float = -math.inf, most: float = math.inf) -> float:
