@@ -138,7 +138,7 @@ def test_another_instrument_at_the_address_is_quoted_and_asked_nothing_else():
     with wired() as rig:
         with pytest.raises(Refusal, match="MODEL 6221"):
             address = rig.endpoints["source"].address
-            rig.bench.connect(find_model(Magnet, "ami430"), address, timeout=0.25, attempts=2)
+            rig.bench.connect(find_model(Magnet, "ami430"), address, timeout=0.12, attempts=5)
         assert set(rig.commands("source")) == {"*IDN?"}
 
 

@@ -123,6 +123,21 @@ def test_a_stall_is_not_an_arrival_and_a_quench_is_left_for_a_person(model):
         assert rig.audit().quenched and rig.audit().violations == []
 
 
+def test_an_ips120_reports_a_quench_even_if_its_own_hold_has_just_cleared_it():
+    cleared = 0
+    for commands in range(12):
+        with wired(magnet="ips120") as rig:
+            magnet = rig.connect("magnet")
+            magnet.start_ramp(1.0, 0.1)
+            rig.clock.sleep(20)
+            rig.inject("magnet", "quench", at=rig.clock.now() + 0.002 * commands)
+            with pytest.raises(Refusal, match="quench"):
+                magnet.start_ramp(2.0, 0.1)
+            assert times_told_to_go(rig, "ips120") == 1
+            cleared += not rig.audit().quenched
+    assert cleared == 1
+
+
 @with_switch
 def test_a_persistent_magnet_is_matched_heated_swept_and_left_persistent(model):
     with wired(magnet=model, persistent_switch=True, field=3.0) as rig:

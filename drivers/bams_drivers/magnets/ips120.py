@@ -6,7 +6,7 @@ from bams_drivers.link.oxford import letter_wire, read_parameter, set_parameter,
 from bams_drivers.magnets.ramps import rate_on_wire, towards_zero
 from bams_drivers.roles.magnet import Heater, Magnet, MagnetStatus
 
-_SUPPLY_FIELD, _TARGET, _RATE, _PERSISTENT_FIELD = 7, 8, 9, 18
+_SUPPLY_FIELD, _TARGET, _RATE, _PERSISTENT_FIELD, _TRIP_FIELD = 7, 8, 9, 18, 19
 _HOLD, _TO_TARGET, _TO_ZERO = 0, 1, 2
 _HEATERS = {0: Heater.OFF, 1: Heater.ON, 2: Heater.OFF, 5: Heater.OFF, 8: Heater.ABSENT}
 
@@ -38,6 +38,7 @@ class _Flags(NamedTuple):
 
 class IPS120(Magnet):
     wire = letter_wire(r"IPS ?120")
+    _quench_forgotten = False  # by the supply, because a hold crossed it
 
     def field(self) -> float:
         persistent = _HEATERS[self._flags().heater] is Heater.OFF
@@ -53,16 +54,21 @@ class IPS120(Magnet):
         if not moving and flags.activity in (_TO_TARGET, _TO_ZERO):  # told to go, not yet off
             target = read_parameter(self.link, _TARGET) if flags.activity == _TO_TARGET else 0.0
             moving = abs(target - supply) > self.field_resolution and not flags.quenched
-        return MagnetStatus(field, supply, moving, flags.quenched, heater, flags.fault)
+        quenched = flags.quenched or self._quench_forgotten
+        return MagnetStatus(field, supply, moving, quenched, heater, flags.fault)
 
     def hold(self) -> None:
+        """A hold clears a quench, so it looks before, and at the trip field before and after."""
+
         def look_and_hold() -> None:
             take_control(self.link)
             flags = self._flags()
-            if not flags.quenched and flags.activity != _HOLD:  # a hold would clear a quench
+            if not flags.quenched and flags.activity != _HOLD:
                 self.link.set("A0", lambda: self._flags().activity == _HOLD, reply="A")
 
+        trip_field = read_parameter(self.link, _TRIP_FIELD)
         self.link.exchange(look_and_hold)
+        self._quench_forgotten |= read_parameter(self.link, _TRIP_FIELD) != trip_field
 
     def prepare_ramp(self, target: float, rate: float) -> None:
         wire_rate = rate_on_wire(self.link, 60 * rate, 3, "T/min")

@@ -72,7 +72,7 @@ class PPMSMagnet(_MultiVu, Magnet):
             target, rate = self._setpoint()
             oersted, state = self._reading()
             if state != "Quenching" and abs(target - oersted) * _OERSTED > self.field_resolution:
-                here = towards_zero(oersted, 1)
+                here = towards_zero(oersted, 2)
                 self.link.set(
                     f"set_field {here} {rate}",
                     lambda: abs(self._setpoint()[0] - here) < 1,

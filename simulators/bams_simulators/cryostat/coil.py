@@ -23,6 +23,7 @@ class Coil:
         self.running = False  # told to go, and not told to stop; stays set at the target
         self.heater_on = False
         self.quenched = False
+        self.trip_field = 0.0  # where it last quenched
         self.stalled = False
         self._quench_reported = False
         self._switch_time_left = 0.0
@@ -76,6 +77,7 @@ class Coil:
 
     def quench(self) -> None:
         self.quenched = True
+        self.trip_field = self.field
         self.running = False
         self.field = self.supply = 0.0
 

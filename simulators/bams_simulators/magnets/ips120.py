@@ -34,7 +34,7 @@ class IPS120(LetterInstrument):
         coil, extra = self.coil, bool(self.values["protocol"] & 4)
         # The persistent value means nothing unless the heater is off.
         persistent = coil.field if coil.has_switch and not coil.heater_on else 0.0
-        fields = {7: coil.supply, 8: self.values["target"], 18: persistent}
+        fields = {7: coil.supply, 8: self.values["target"], 18: persistent, 19: coil.trip_field}
         per_minute = 60 * coil.segments[0][1]
         currents = {0: fields[7], 2: fields[7], 5: fields[8], 6: per_minute, 16: fields[18]}
         return {

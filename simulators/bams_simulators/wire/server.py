@@ -19,6 +19,10 @@ _LONGEST_MESSAGE = 65536
 class _Terminal:
     """The instrument's end of a pseudo-terminal, with the methods of a socket."""
 
+    path: str
+    _ours: int
+    _theirs: int
+
     def __init__(self) -> None:
         if sys.platform == "win32":
             raise OSError("Serial simulators need pseudo-terminals, which Windows does not have.")
