@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -18,7 +17,9 @@ if TYPE_CHECKING:
     from bams_lab.carriers.carrier import Carrier
 
 _SWEEP_SECONDS = 10.0
-_PEAK_WIDTH = 0.1
+_GASES = ((-0.8, 4.6e16, 0.12), (0.2, 1.3e17, 0.12))
+"""The mobility, density and relative width of each peak."""
+_NOISE = 1e-3
 
 
 def demo(
@@ -42,6 +43,7 @@ def demo(
 ) -> None:
     """Watch a whole sweep on simulated instruments, in about 15 seconds."""
     from bams_procedures import FieldSweep, load_lab
+    from bams_simulators import Carrier as Gas
     from bams_simulators import Sample, SteppedClock
 
     from bams_lab.cli.session import Session
@@ -54,7 +56,7 @@ def demo(
         with simulated_lab(
             lab_file,
             duration=_SWEEP_SECONDS,
-            sample=Sample(tuple(replace(gas, width=_PEAK_WIDTH) for gas in Sample().carriers)),
+            sample=Sample(tuple(Gas(*gas) for gas in _GASES), noise=_NOISE),
             faults=fault or (),
             changes={"sample": {"name": "demo"}},
             clock=clock,
@@ -67,7 +69,7 @@ def demo(
 
             truth = _true_carriers(rig)
             note(f"The simulated sample has {_describe(truth)}.")
-            session = Session(new_run, as_json=as_json, extra_keys=_as_json(truth))
+            session = Session(new_run, as_json=as_json, extra_keys=_as_json(truth), resumable=False)
             status = session.conduct(new_run(lab_file), headless=headless)
     raise Exit(status)
 

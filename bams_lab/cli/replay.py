@@ -13,6 +13,7 @@ from bams_lab.cli.options import FileOptions, FitOptions, JsonFlag
 from bams_lab.cli.output import print_json, print_results
 from bams_lab.cli.watching import HeadlessFlag, note, open_window
 from bams_lab.errors import InputError
+from bams_lab.methods.names import METHODS
 
 if TYPE_CHECKING:
     from bams_lab.live.fitter import Fitter
@@ -42,6 +43,8 @@ def replay(
     from bams_lab.live.fitter import Fitter
     from bams_lab.live.replay import Replay
 
+    if fitting.method not in METHODS:
+        raise InputError(f"With replay, --method takes one of {', '.join(METHODS)}.")
     options = fitting.keywords()
     sweeps = read_sweeps(file, **reading.keywords())
     playback = Replay(file.stem, sweeps, options, speed)

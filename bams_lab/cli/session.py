@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from bams_procedures import FieldSweep, abort_on_signals, run_headless
 
-from bams_lab.cli.output import print_error, print_json, print_results
+from bams_lab.cli.output import RUN_FAILED, print_error, print_json, print_results
 from bams_lab.cli.watching import note, open_window
 from bams_lab.live.conclusion import Conclusion
 from bams_lab.live.fitter import Fitter
@@ -18,8 +18,6 @@ from bams_lab.live.terminal import TerminalView
 
 if TYPE_CHECKING:
     from bams_lab.window.main_window import MainWindow
-
-_NO_RESULT = 1
 
 
 class Session:
@@ -31,9 +29,11 @@ class Session:
         *,
         as_json: bool = False,
         extra_keys: Mapping[str, Any] | None = None,
+        resumable: bool = True,
     ) -> None:
         """`new_run` makes a run of a lab file. The JSON is that of the first run."""
         self._new_run, self._as_json, self._extra_keys = new_run, as_json, extra_keys or {}
+        self._resumable = resumable
         self._statuses: dict[Measurement, int] = {}
 
     def conduct(self, procedure: FieldSweep, *, headless: bool) -> int:
@@ -71,7 +71,7 @@ class Session:
         skipped = Conclusion(remarks=(f'For the result, run: bams-lab analyze "{file}"',))
         conclusion, first = measurement.conclusion or skipped, not self._statuses
         lacking = measurement.conclusion is not None and not conclusion.analyses
-        self._statuses[measurement] = outcome.exit_status or (_NO_RESULT if lacking else 0)
+        self._statuses[measurement] = outcome.exit_status or (RUN_FAILED if lacking else 0)
         if not (self._as_json and first):
             print_results(conclusion.analyses, stderr=self._as_json)
         elif file.exists():
@@ -82,7 +82,7 @@ class Session:
             note(f"Run file: {file}")
         if conclusion.report is not None:
             note(f"Report:   {conclusion.report}")
-        if outcome.state != "complete" and measurement.run.points:
+        if outcome.state != "complete" and measurement.run.points and self._resumable:
             note(f'To finish it, run: bams-lab run --resume "{file}"')
         if outcome.state == "failed" or outcome.unsafe:
             print_error(outcome.message)

@@ -4,19 +4,24 @@ from collections.abc import Sequence
 
 from bams_lab.live.outlook import Outlook
 from bams_lab.live.track import Track
+from bams_lab.planning.spacing import usual_fields
 
 
 class LiveAdvisor:
-    """Asked on the acquisition thread, so it only looks up what the last fit left on the track."""
+    """Asked on the acquisition thread, so it only looks up what the last fit left on a track."""
 
-    def __init__(self, tracks: Sequence[Track]) -> None:
-        self._tracks = tracks
+    def __init__(self, tracks: Sequence[Track], reach: float) -> None:
+        self._tracks, self._reach = tracks, reach
 
     def reason_to_stop(self, sweep: int) -> str | None:
         return self._outlook(sweep).reason_to_stop
 
-    def next_field(self, sweep: int, field: float, stop: float, points_left: int) -> float | None:
-        return None
+    def next_field(self, sweep: int, field: float, stop: float, points_left: int) -> float:
+        """By the last plan, unless the magnet has overtaken it or it is for the other leg."""
+        plan = self._outlook(sweep).next_fields[-points_left:]
+        if len(plan) == points_left and plan[-1] == stop and (plan[0] - field) * (stop - field) > 0:
+            return plan[0]
+        return usual_fields(field, stop, points_left, self._reach)[0]
 
     def _outlook(self, sweep: int) -> Outlook:
         return self._tracks[sweep - 1].outlook if sweep <= len(self._tracks) else Outlook()

@@ -15,8 +15,6 @@ def serve() -> None:
     replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     # A stray print must not land among the replies.
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-    if sys.platform != "win32":
-        os.nice(5)  # The instruments and the window go first.
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(_take_stdin(), requests), daemon=True).start()
     while True:

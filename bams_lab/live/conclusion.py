@@ -51,6 +51,7 @@ def analyze_each(sweeps: Sequence[Sweep], options: Options) -> Conclusion:
     for sweep in sweeps:
         try:
             analyses.append(jobs.analyze(sweep, options))
-        except InputError as error:
-            remarks.append(f"{sweep_title(sweep)} was not analysed: {error}")
+        except Exception as error:
+            cause = error if isinstance(error, InputError) else f"the fit failed ({error!r})."
+            remarks.append(f"{sweep_title(sweep)} was not analysed: {cause}")
     return Conclusion(tuple(analyses), remarks=tuple(remarks))

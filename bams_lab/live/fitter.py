@@ -106,7 +106,7 @@ class Fitter:
         if self._analyses.request is None:
             for track in tracks:
                 if not track.settled and (track.complete or self._analyses.rested):
-                    question = (track.sweep, track.options, track.prospect, track.history)
+                    question = (track.sweep, track.options, track.prospect)
                     self._analyses.ask(track, jobs.assess, *question)
                     break
 
@@ -141,7 +141,10 @@ class Fitter:
             return
         track, error = request.track, request.answer.exception()
         if error is None:
-            track.accept(request.sweep, request.options, *request.answer.result())
+            analysis, outlook = request.answer.result()
+            if outlook.failure not in (None, track.outlook.failure):
+                log.warning("There is no forecast or advice at present (%s).", outlook.failure)
+            track.accept(request.sweep, request.options, analysis, outlook)
             return
         problem: str | None = f"The fit failed ({error})."
         if isinstance(error, InputError):

@@ -1,9 +1,10 @@
 """The fits that run in a `FitProcess`. They import what they need there, not in the parent."""
 
-from collections.abc import Sequence
 from functools import lru_cache
 from importlib import import_module
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from bams_lab.analysis.result import Analysis
 from bams_lab.live.outlook import Milestone, Outlook, Prospect
@@ -13,6 +14,7 @@ from bams_lab.spectrum.result import Spectrum
 from bams_lab.sweep import Sweep
 
 if TYPE_CHECKING:
+    from bams_lab.analysis.study import Study
     from bams_lab.spectrum.live import LiveFit
 
 
@@ -38,10 +40,34 @@ def analyze(sweep: Sweep, options: Options) -> Analysis:
     return analyze_sweep(sweep, **options)
 
 
-def assess(
-    sweep: Sweep, options: Options, prospect: Prospect | None, history: Sequence[Milestone]
-) -> tuple[Analysis, Outlook]:
-    return analyze(sweep, options), Outlook()
+def assess(sweep: Sweep, options: Options, prospect: Prospect | None) -> tuple[Analysis, Outlook]:
+    """The analysis, and for a sweep that is still growing, what lies ahead."""
+    from bams_lab.analysis.pipeline import examine
+
+    study = examine(sweep, **options)
+    try:
+        outlook = Outlook() if prospect is None else _look_ahead(study, prospect, not options)
+    except Exception as error:  # The analysis is of use without it.
+        outlook = Outlook(failure=f"{type(error).__name__}: {error}")
+    return study.analysis, outlook
+
+
+def _look_ahead(study: "Study", prospect: Prospect, advise: bool) -> Outlook:
+    """A fit with the viewer's own options must not steer a run, whose result has none."""
+    from bams_lab.planning.forecast import forecast
+    from bams_lab.planning.goal import reason_to_stop
+    from bams_lab.planning.placing import place_fields
+
+    fields, goal, leg = prospect.fields, prospect.goal, prospect.leg
+    placed: tuple[float, ...] = ()
+    if advise and leg is not None and leg.points_left > 0 and leg.field != leg.stop:
+        placed = place_fields(study, leg.field, leg.stop, leg.points_left)
+        fields = np.append(placed, fields[len(placed) :])
+    if not len(fields):
+        return Outlook()
+    end = Milestone(len(study.analysis.used) + len(fields), forecast(study, fields))
+    reason = reason_to_stop(study, fields, goal) if advise and goal is not None else None
+    return Outlook(end, reason, placed)
 
 
 def load(*modules: str) -> None:

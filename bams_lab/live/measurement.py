@@ -25,7 +25,7 @@ class Measurement:
         assert run.lab is not None
         self.run, self._lab, self._errands = run, run.lab, errands
         self.tracks: list[Track] = []
-        self.advisor = LiveAdvisor(self.tracks)
+        self.advisor = LiveAdvisor(self.tracks, run.lab.sweep.reach)
         self.conclusion: Conclusion | None = None
         """Set by `poll` a little after the run has ended."""
         self._recordings: list[Recording] = []

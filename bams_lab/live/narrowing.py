@@ -30,7 +30,7 @@ class Narrowing:
             stages = {"at first": self.steps[0], **stages}
         if self.forecast is not None:
             stages["expected at the end"] = self.forecast
-        return ", ".join(f"{percent(width)} {when}" for when, (_, width) in stages.items())
+        return ", ".join(f"{_percent(width)} {when}" for when, (_, width) in stages.items())
 
 
 def narrowings(track: Track) -> list[Narrowing]:
@@ -47,7 +47,13 @@ def narrowings(track: Track) -> list[Narrowing]:
     return found
 
 
-def percent(fraction: float) -> str:
+def describe_narrowing(track: Track) -> list[str]:
+    """A line for each carrier, while the sweep grows."""
+    growing = [] if track.complete else narrowings(track)
+    return [f"{one.carrier.type}s: {one.describe()}" for one in growing]
+
+
+def _percent(fraction: float) -> str:
     return f"±{float(f'{100 * fraction:.2g}'):g} %"
 
 

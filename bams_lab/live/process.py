@@ -92,8 +92,7 @@ class FitProcess:
 def _start_child() -> "subprocess.Popen[bytes]":
     apart: dict[str, Any]
     if sys.platform == "win32":
-        flags = subprocess.CREATE_NO_WINDOW | subprocess.BELOW_NORMAL_PRIORITY_CLASS
-        apart = {"creationflags": flags}
+        apart = {"creationflags": subprocess.CREATE_NO_WINDOW}
     else:
         apart = {"process_group": 0}
     # -P and PYTHONPATH: it imports what this process would, and nothing else from the folder.

@@ -55,6 +55,7 @@ class Outcome(Protocol):
 class Plan(Protocol):
     start: float
     stop: float
+    reach: float
     points: int
     legs: int
     precision_goal: float | None

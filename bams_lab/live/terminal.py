@@ -13,6 +13,7 @@ from rich.text import Text
 
 from bams_lab.live.feed import UNKNOWN, Feed, Status
 from bams_lab.live.fitter import Fitter
+from bams_lab.live.narrowing import describe_narrowing
 from bams_lab.live.track import Track
 from bams_lab.physics import CM2_PER_M2
 from bams_lab.report.table import (
@@ -20,6 +21,7 @@ from bams_lab.report.table import (
     HOLE_COLOR,
     carrier_table,
     printable,
+    sweep_title,
 )
 from bams_lab.report.terminal import rich_carrier_table
 from bams_lab.spectrum.result import Spectrum
@@ -41,6 +43,7 @@ class TerminalView:
         self._drawn = 0.0
         self._logged: tuple[object, ...] = ()
         self._announced: set[tuple[Track, str]] = set()
+        self._summed_up: set[Track] = set()
         self._redraws = self._console.is_terminal and not self._console.is_dumb_terminal
 
     def __enter__(self) -> Self:
@@ -55,13 +58,23 @@ class TerminalView:
     def update(self) -> None:
         status = self._feed.poll()
         track = self._feed.current
-        self._fitter.poll([track])
+        self._fitter.poll([track, *self._feed.tracks])
         # A terminal that has gone away is no reason to stop a sweep. Rich exits on a broken pipe.
         with suppress(OSError, SystemExit):
+            self._sum_up_finished_sweeps(track)
             if self._redraws:
                 self._redraw(status, track)
             else:
                 self._log(status, track)
+
+    def _sum_up_finished_sweeps(self, current: Track) -> None:
+        """A line that stays, for each temperature that a series has left behind."""
+        for track in self._feed.tracks:
+            done = track is not current and track.complete and track.settled
+            if done and track.analysis is not None and track not in self._summed_up:
+                self._summed_up.add(track)
+                verdict = f"{sweep_title(track.sweep)}: {track.verdict}"
+                self._print(" | ".join(filter(None, [verdict, _carriers_in_brief(track)])))
 
     def _redraw(self, status: Status, track: Track) -> None:
         if time.monotonic() - self._drawn >= REDRAW_SECONDS:
@@ -97,6 +110,8 @@ def _screen(status: Status, track: Track, width: int) -> RenderableType:
         parts += [_sparklines(track.spectrum, min(width, 80) - _LABEL_WIDTH), ""]
     if track.analysis is not None and track.analysis.carriers:
         parts += [rich_carrier_table(track.analysis.carriers, track.sweep.bulk), ""]
+        if lines := describe_narrowing(track):
+            parts += [Text("95 % interval of the mobility", "dim"), *map(Text, lines), ""]
     parts += [
         Text.assemble((f"{code}: ", "yellow"), printable(message))
         for code, message in _notices(track)

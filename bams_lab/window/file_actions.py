@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QFileDialog, QMainWindow
 
 from bams_lab.errors import InputError
 from bams_lab.files.errors import AmbiguousColumns, MissingOption
@@ -15,6 +15,7 @@ from bams_lab.live import errands
 from bams_lab.live.process import FitError, FitProcess
 from bams_lab.live.track import Options, Track
 from bams_lab.window.file_dialog import file_dialog
+from bams_lab.window.header import Banner
 from bams_lab.window.reading_dialog import ReadingDialog
 from bams_lab.window.sweep_list import Source, SweepList
 
@@ -23,9 +24,9 @@ log = logging.getLogger(__name__)
 
 class FileActions:
     def __init__(
-        self, window: QWidget, sweeps: SweepList, process: FitProcess, say: Callable[[str], None]
+        self, window: QMainWindow, sweeps: SweepList, process: FitProcess, notice: Banner
     ) -> None:
-        self._window, self._sweeps, self._process, self._say = window, sweeps, process, say
+        self._window, self._sweeps, self._process, self._notice = window, sweeps, process, notice
         self._pending: dict[Future[Any], Callable[[Future[Any]], None]] = {}
         self._opened: dict[Path, Source] = {}
         self._folder = Path.cwd()
@@ -85,7 +86,7 @@ class FileActions:
     def _export(self, errand: Callable[..., Path], path: Path) -> None:
         tracks = [track for track in self._sweeps.series if track.points]
         if self._sweeps.shown is None or not tracks:
-            self._say("There is nothing to export yet.")
+            self._complain("There is nothing to export yet.")
             return
         self._say("Exporting…")
         files = list(dict.fromkeys(self._sweeps.source_of(track).file for track in tracks))
@@ -105,10 +106,12 @@ class FileActions:
         try:
             sweeps = future.result()
         except (InputError, FitError) as error:
-            self._complain(f"{file.name} was not read. {error}")
             answerable = isinstance(error, AmbiguousColumns | MissingOption) or bool(reading)
             if answerable and isinstance(error, InputError):
+                self._say("")
                 self._ask_how_to_read(file, reading, error)
+            else:
+                self._complain(f"Nothing was opened. {error}")
             return
         if file in self._opened:
             self._sweeps.remove(self._opened[file])
@@ -125,4 +128,8 @@ class FileActions:
 
     def _complain(self, message: str) -> None:
         log.info("%s", message)
-        self._say(message)
+        self._say("")
+        self._notice.say(message)
+
+    def _say(self, message: str) -> None:
+        self._window.statusBar().showMessage(message)

@@ -1,7 +1,16 @@
 """What is on show whichever tab is open: the rig's readings, and alarms."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QLabel, QProgressBar, QSizePolicy, QWidget
+from PySide6.QtWidgets import (
+    QFrame,
+    QGridLayout,
+    QHBoxLayout,
+    QLabel,
+    QProgressBar,
+    QSizePolicy,
+    QToolButton,
+    QWidget,
+)
 
 from bams_lab.live.feed import Status
 from bams_lab.report.table import VERDICT_COLOR
@@ -48,18 +57,31 @@ class Readouts(QWidget):
         self.progress.setValue(round(1000 * status.progress))
 
 
-class Banner(QLabel):
+class Banner(QFrame):
     """A message across the window. It is no dialog, so it never stands before the abort button."""
 
     def __init__(self, color: str, extra_style: str = "") -> None:
-        super().__init__(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+        super().__init__()
+        self.setStyleSheet(f"background: {color}; color: white; border: none; {extra_style}")
+        self._label = _plain_label("")
+        self._label.setWordWrap(True)
+        self._label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        dismiss = QToolButton()
+        dismiss.setText("✕")
+        dismiss.setToolTip("Dismiss")
+        dismiss.clicked.connect(lambda: self.say(""))
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(12, 6, 8, 6)
+        layout.addWidget(self._label, 1)
+        layout.addWidget(dismiss, alignment=Qt.AlignmentFlag.AlignTop)
         self.hide()
-        self.setStyleSheet(f"background: {color}; color: white; padding: 7px 12px; {extra_style}")
-        self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+
+    def text(self) -> str:
+        return self._label.text()
 
     def say(self, message: str) -> None:
         """Nothing to say hides it."""
-        self.setText(message)
+        self._label.setText(message)
         self.setVisible(bool(message))
 
 

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pyqtgraph as pg
 
+from bams_lab.report.table import superscript
+
 _NARROW = 0.7
 """Decades. Within less, ticks are evenly spaced numbers, as on a linear axis."""
-_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 Ticks = list[tuple[float | None, list[float]]]
 
@@ -39,5 +40,5 @@ def _label(logarithm: float, labelled: Sequence[str] | None, plain: bool) -> str
         return ""
     if plain:
         return f"{digits * 10.0**exponent:g}"
-    power = "10" + f"{exponent:.0f}".translate(_SUPERSCRIPT)
+    power = "10" + superscript(int(exponent))
     return power if digits == 1 else f"{digits:g}×{power}"

@@ -10,7 +10,6 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QMenu,
     QPushButton,
-    QSplitter,
     QTabWidget,
     QVBoxLayout,
     QWidget,
@@ -20,6 +19,7 @@ from bams_lab.live.feed import Status
 from bams_lab.live.fitter import Fitter
 from bams_lab.live.replay import Replay
 from bams_lab.live.track import Options
+from bams_lab.window import style
 from bams_lab.window.file_actions import FileActions
 from bams_lab.window.header import Readouts
 from bams_lab.window.results import ResultsPanel
@@ -49,6 +49,7 @@ class MainWindow(RunWindow):
         self._drawing_failed = False
         self.setWindowTitle("bams-lab")
         self.setAcceptDrops(True)
+        self.statusBar()  # From the start, so that its first message moves nothing.
         self._timer = QTimer(self, interval=TICK_MILLISECONDS)
         self._timer.timeout.connect(self._tick)
 
@@ -74,7 +75,7 @@ class MainWindow(RunWindow):
         """Takes the place of PyMeasure's, which gives half of a laptop's screen to the queue."""
         self.readouts, self.sweeps, self.results = Readouts(), SweepList(), ResultsPanel()
         self.plots, self.temperature = SweepPlots(), TemperaturePlots()
-        self.files = FileActions(self, self.sweeps, self.errands, self.statusBar().showMessage)
+        self.files = FileActions(self, self.sweeps, self.errands, self.notice)
         self.sweeps.list.currentItemChanged.connect(self._draw_soon)
         self.sweeps.list.itemChanged.connect(self._draw_soon)
 
@@ -84,8 +85,8 @@ class MainWindow(RunWindow):
         self.tabs.addTab(self.queue_page, "Queue")
         self.tabs.addTab(self.log_page, "Log")
         self.tabs.currentChanged.connect(self._draw_soon)
-        side = _splitter(Qt.Orientation.Vertical, {self.results: 4, self.sweeps: 1})
-        body = _splitter(Qt.Orientation.Horizontal, {self.tabs: 2, side: 1})
+        side = style.new_splitter(Qt.Orientation.Vertical, {self.results: 4, self.sweeps: 1})
+        body = style.new_splitter(Qt.Orientation.Horizontal, {self.tabs: 2, side: 1})
 
         self.setCentralWidget(QWidget())
         layout = QVBoxLayout(self.centralWidget())
@@ -162,11 +163,3 @@ class MainWindow(RunWindow):
         self._timer.stop()
         self.files.finish()
         super().closed()
-
-
-def _splitter(orientation: Qt.Orientation, shares: dict[QWidget, int]) -> QSplitter:
-    splitter = QSplitter(orientation, childrenCollapsible=False)
-    for widget in shares:
-        splitter.addWidget(widget)
-    splitter.setSizes([10_000 * share for share in shares.values()])
-    return splitter

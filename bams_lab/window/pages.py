@@ -7,7 +7,7 @@ from typing import Any
 
 from pymeasure.display.widgets import LogWidget
 from pymeasure.display.widgets.log_widget import HTMLFormatter
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from bams_lab.window import style
@@ -54,6 +54,10 @@ class LogPage(LogWidget):  # type: ignore[misc]
         self.view.setMaximumBlockCount(5000)
         self.handler.setFormatter(_EscapingFormatter("%(asctime)s  %(message)s", "%H:%M:%S"))
         self.handler.addFilter(_worth_showing)
+
+    def _setup_ui(self) -> None:
+        super()._setup_ui()
+        self._blink_qtimer = QTimer(self)  # PyMeasure's belongs to the class, and outlives us.
 
 
 class _EscapingFormatter(HTMLFormatter):  # type: ignore[misc]

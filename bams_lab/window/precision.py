@@ -14,9 +14,11 @@ from bams_lab.window import style
 class PrecisionPlot:
     def __init__(self) -> None:
         self.plot = style.new_plot("points measured", "95 % interval of μ (± %)", log="y")
+        self.canvas = style.new_canvas()
+        self.canvas.addItem(self.plot)
         self.plot.setMouseEnabled(x=False, y=False)
         self.plot.hideButtons()
-        self.plot.addLegend(offset=(-8, 4), labelTextColor=style.INK, verSpacing=-6)
+        self.plot.addLegend(offset=(-2, 1), labelTextColor=style.INK, verSpacing=-6)
         self.goal = pg.InfiniteLine(
             angle=0,
             pen=pg.mkPen(style.MUTED),
@@ -28,7 +30,7 @@ class PrecisionPlot:
         self._news = style.News()
 
     def draw(self, track: Track) -> None:
-        if not self._news(track.history, track.analysis, track.complete):
+        if not self._news(track.history, track.analysis, track.outlook, track.complete):
             return
         self.marks.clear()
         self.plot.legend.clear()
@@ -59,7 +61,7 @@ class PrecisionPlot:
             line = style.new_line(color, style=style.DASHED)
             self.marks.add(line, *_curve([now, narrowing.forecast]))
         dots = self.marks.add(style.new_dots(color, 8, symbol), *_curve([now]))
-        self.plot.legend.addItem(dots, style.carrier_name(carrier))
+        self.plot.legend.addItem(dots, f"μ = {style.mobility_text(carrier)}")
 
 
 def _curve(steps: Sequence[Step]) -> tuple[list[int], list[float]]:

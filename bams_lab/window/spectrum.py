@@ -9,7 +9,6 @@ import pyqtgraph as pg
 from bams_lab.carriers.carrier import Carrier
 from bams_lab.live.track import Track
 from bams_lab.physics import CM2_PER_M2, Array
-from bams_lab.report.table import MOBILITY_SCALE, format_value
 from bams_lab.spectrum.result import Spectrum
 from bams_lab.window import style
 
@@ -21,6 +20,8 @@ _NEGLIGIBLE = 0.01
 class SpectrumPlot:
     def __init__(self) -> None:
         self.plot = style.new_plot("|μ| (cm²/Vs)", "share of σ₀ per decade", log="x")
+        self.canvas = style.new_canvas()
+        self.canvas.addItem(self.plot)
         self.plot.setMouseEnabled(y=False)
         self.plot.autoBtn.clicked.connect(self._frame)
         self.plot.getViewBox().sigRangeChangedManually.connect(self._leave_framing_to_user)
@@ -119,7 +120,7 @@ class SpectrumPlot:
         x, y = _side(spectrum, carrier.type)
         doubt = "" if carrier.status == "resolved" else "?"
         color = style.MUTED if carrier.status == "suspect" else style.CARRIER_COLOR[carrier.type]
-        text = format_value(carrier.mobility, None, MOBILITY_SCALE) + doubt
+        text = style.mobility_text(carrier) + doubt
         label = self.labels.add(pg.TextItem(text, color, anchor=(0.5, 1)), ignoreBounds=True)
         label.setPos(at, y[np.abs(x - at) < 0.1].max(initial=0.0))
 

@@ -6,7 +6,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QLabel
+from PySide6.QtWidgets import QLabel, QSplitter, QWidget
 
 from bams_lab.carriers.carrier import Carrier
 from bams_lab.physics import CM2_PER_M2, Array, Indices
@@ -41,8 +41,16 @@ def hint(text: str) -> QLabel:
     return label
 
 
-def carrier_name(carrier: Carrier) -> str:
-    return f"{carrier.type}s, {format_value(carrier.mobility, None, CM2_PER_M2)} cm²/Vs"
+def mobility_text(carrier: Carrier) -> str:
+    return format_value(carrier.mobility, None, CM2_PER_M2)
+
+
+def new_splitter(orientation: Qt.Orientation, shares: dict[QWidget, int]) -> QSplitter:
+    splitter = QSplitter(orientation, childrenCollapsible=False)
+    for widget in shares:
+        splitter.addWidget(widget)
+    splitter.setSizes([10_000 * share for share in shares.values()])
+    return splitter
 
 
 def new_canvas() -> pg.GraphicsLayoutWidget:

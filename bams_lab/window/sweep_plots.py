@@ -16,16 +16,14 @@ class SweepPlots(QSplitter):
     def __init__(self) -> None:
         super().__init__(Qt.Orientation.Vertical, childrenCollapsible=False)
         self.curves, self.spectrum, self.precision = Curves(), SpectrumPlot(), PrecisionPlot()
-        self._lower = style.new_canvas()
-        self._lower.addItem(self.spectrum.plot, 0, 0)
-        self._lower.addItem(self.precision.plot, 0, 1)
-        for column, stretch in enumerate((5, 3)):
-            self._lower.ci.layout.setColumnStretchFactor(column, stretch)
+        lower = {self.spectrum.canvas: 8, self.precision.canvas: 5}
         self.addWidget(self.curves)
-        self.addWidget(self._lower)
+        self.addWidget(style.new_splitter(Qt.Orientation.Horizontal, lower))
         self.setSizes([5600, 4400])
 
     def draw(self, track: Track, overlays: Mapping[Track, str]) -> None:
         self.curves.draw(track, overlays)
         self.spectrum.draw(track, overlays)
+        # A sweep that was never seen to grow has no history, and the spectrum gets the room.
+        self.precision.canvas.setVisible(not track.complete or len(track.history) > 1)
         self.precision.draw(track)

@@ -1,0 +1,137 @@
+"""The window on a run of the simulated rig."""
+
+from contextlib import ExitStack
+
+import numpy as np
+import psutil
+import pytest
+from bams_procedures import FieldSweep, load_lab
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication
+
+from tests.live.support import held_run
+
+CLICK = Qt.MouseButton.LeftButton
+
+
+@pytest.fixture
+def start(window, wait, tmp_path):
+    """Starts a run in the window, and returns when it has so many points."""
+    with ExitStack() as stack:
+
+        def start_run(points, **options):
+            run = stack.enter_context(held_run(tmp_path, points, **options))
+            stack.callback(wait, lambda: not window.manager.is_running())
+            stack.callback(window.abort)
+            stack.callback(run.release)
+            run.announced = []
+
+            def new_run(path):
+                return FieldSweep(load_lab(path), out=tmp_path, clock=run)
+
+            window.offer_queue(new_run, run.announced.append)
+            window.queue(run.procedure)
+            wait(lambda: run.waiting and window.measurement.current.points == points)
+            return run
+
+        yield start_run
+
+
+def assert_safe(rig):
+    audit = rig.audit()
+    assert not audit.moving and not audit.source_on and not audit.violations
+
+
+def listening():
+    return {c.laddr for c in psutil.Process().net_connections() if c.status == psutil.CONN_LISTEN}
+
+
+def test_data_fit_spectrum_and_carriers_are_drawn_as_the_sweep_goes(window, wait, start):
+    before = listening()
+    run = start(40, sweep={"start": "0 T", "points": 101})
+    spectrum, (xx, xy) = window.plots.spectrum, window.plots.curves.channels
+    track = window.measurement.current
+
+    def shaded_up_to():
+        return 10 ** spectrum.unresolved.getRegion()[1]
+
+    wait(lambda: track.settled and len(xx.residuals.data) == track.analysis.used.sum() > 35)
+    wait(lambda: shaded_up_to() == pytest.approx(1e4 / 3.5, rel=0.1))
+    assert np.array_equal(xy.data.getData(), (track.sweep.field, track.sweep.rho_xy))
+    assert xx.fit.getData()[1] == pytest.approx(track.sweep.rho_xx, rel=0.01)
+    readings = {name: label.text() for name, label in window.readouts.values.items()}
+    assert (readings["Magnet"], readings["Temperature"]) == ("ramping", "77.00 K")
+    assert float(readings["Field"][:-2]) == pytest.approx(3.5, abs=0.2)
+    simulators = {int(e.address.split("::")[2]) for e in run.rig.endpoints.values()}
+    assert {address.port for address in listening() - before} == simulators
+
+    run.limit = 90
+    wait(lambda: shaded_up_to() == pytest.approx(1e4 / 8, rel=0.1))
+    for kind, mobility in (("electron", 8000), ("hole", 2000)):
+        decades, share = spectrum.curves[kind].getData()
+        assert 10 ** decades[np.nanargmax(share)] == pytest.approx(mobility, rel=0.1)
+    wait(lambda: "at first" in window.results.toPlainText())
+    assert "so far" in window.results.toPlainText()
+    assert window.plots.precision.canvas.isVisible() and window.plots.precision.marks.items
+
+    run.release()
+    wait(lambda: run.announced)
+    assert window.isVisible() and not window.abort_button.isEnabled()
+    assert window.readouts.activity.text() == "Finished"
+    assert "Sweeping to 9 T" in window.log_page.view.toPlainText()
+
+
+def test_abort_is_one_click_on_every_tab_and_drops_the_queue(window, qtbot, wait, start):
+    run = start(30)
+    qtbot.mouseClick(window.queue_button, CLICK)
+    assert window.browser.topLevelItemCount() == 2
+    window.files.ask_to_open()
+    for tab in range(window.tabs.count()):
+        window.tabs.setCurrentIndex(tab)
+        for widget in (window.abort_button, *window.readouts.values.values()):
+            assert widget.visibleRegion().boundingRect() == widget.rect()
+    assert QApplication.activeModalWidget() is None
+    assert (window.width(), window.height()) == (1366, 700)
+
+    qtbot.mouseClick(window.abort_button, CLICK)
+    wait(lambda: run.announced)
+    assert run.procedure.outcome.state == "aborted"
+    assert_safe(run.rig)
+    assert window.browser.topLevelItemCount() == 1
+    assert "incomplete_run" in [warning.code for warning in window.sweeps.shown.warnings]
+
+
+def test_queued_runs_follow_one_another_and_a_bad_lab_file_is_named(window, qtbot, wait, start):
+    run = start(10, sweep={"points": 31})
+    qtbot.mouseClick(window.queue_button, CLICK)
+    window.inputs.lab_file.setText("missing.toml")
+    qtbot.mouseClick(window.queue_button, CLICK)
+    assert window.notice.isVisible() and "missing.toml" in window.notice.text()
+
+    run.release()
+    wait(lambda: len(run.announced) == 2)
+    first, second = run.announced
+    assert first.file != second.file
+    assert [done.run.outcome.state for done in run.announced] == ["complete"] * 2
+    assert window.sweeps.tracks == [first.current, second.current]
+    assert window.sweeps.shown is second.current
+
+
+def test_the_window_closes_only_once_the_rig_is_safe(window, wait, start):
+    run = start(30)
+    assert run.rig.audit().source_on
+    assert not window.close()
+    wait(lambda: not window.isVisible())
+    assert run.procedure.outcome.state == "aborted"
+    assert_safe(run.rig)
+
+
+def test_a_magnet_that_cannot_be_held_keeps_the_window_open_with_an_alarm(window, wait, start):
+    run = start(30, changes={"magnet": {"timeout": 0.2, "attempts": 2}})
+    run.rig.inject("magnet", "dead_link")
+    window.close()
+    run.release()
+    wait(lambda: run.announced)
+    assert window.isVisible() and window.alarm.isVisible()
+    assert "MAGNET" in window.alarm.text()
+    assert not run.rig.audit().source_on

@@ -1,0 +1,138 @@
+"""The window on files: opening, refitting, overlaying, replaying and exporting."""
+
+import csv
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication, QDialogButtonBox
+
+from bams_lab import analyze_sweep, read_sweeps
+from bams_lab.live.replay import Replay
+from bams_lab.window.reading_dialog import ReadingDialog
+from tests.live.support import mobilities, two_carrier_sweep
+
+CLICK = Qt.MouseButton.LeftButton
+
+
+def drop(path, onto):
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(path)])
+    details = (Qt.DropAction.CopyAction, data, CLICK, Qt.KeyboardModifier.NoModifier)
+    QApplication.sendEvent(onto, QDragEnterEvent(QPoint(50, 50), *details))
+    QApplication.sendEvent(onto, QDropEvent(QPointF(50, 50), *details))
+
+
+@pytest.mark.filterwarnings("ignore:.*QDragEnterEvent:DeprecationWarning")
+def test_a_file_dropped_on_a_plot_is_fitted_as_analyze_fits_it(window, wait, saved):
+    path = saved("a &amp; c.csv", 50)
+    drop(path, window.plots.curves.canvas.viewport())
+    wait(lambda: "resolved" in window.results.toPlainText())
+    assert "a &amp; c" in window.results.toPlainText()
+    assert window.sweeps.shown.analysis.to_dict() == analyze_sweep(*read_sweeps(path)).to_dict()
+    assert not window.plots.precision.canvas.isVisible()
+
+
+def test_a_file_that_is_no_sweep_is_refused_with_the_cause(window, wait, tmp_path):
+    (tmp_path / "notes.txt").write_text("Helium is low.", encoding="utf-8")
+    window.files.open(tmp_path / "notes.txt")
+    wait(window.notice.isVisible)
+    assert "notes.txt" in window.notice.text()
+    assert not window.sweeps.tracks
+
+
+def test_ambiguous_columns_are_picked_in_a_dialog(window, qtbot, wait, tmp_path):
+    sweep, path = two_carrier_sweep(), tmp_path / "bridges.csv"
+    columns = [sweep.field, 3 * sweep.rho_xx, sweep.rho_xx, sweep.rho_xy, 2 * sweep.rho_xy]
+    header = "B (T)," + ",".join(f"Bridge {n} Resistance (Ohms)" for n in (1, 2, 3, 4))
+    np.savetxt(path, np.transpose(columns), delimiter=",", header=header, comments="")
+    window.files.open(path)
+    wait(lambda: window.findChild(ReadingDialog))
+    dialog = window.findChild(ReadingDialog)
+    assert not dialog.isModal()
+    for keyword, name in (("xx", "Bridge 2"), ("xy", "Bridge 3")):
+        box = dialog.choices[keyword]
+        box.setCurrentIndex(box.findText(name, Qt.MatchFlag.MatchContains))
+    qtbot.keyClicks(dialog.texts["width_over_length"], "1")
+    qtbot.mouseClick(dialog.buttons.button(QDialogButtonBox.StandardButton.Open), CLICK)
+    wait(lambda: window.sweeps.shown and window.sweeps.shown.settled)
+    assert mobilities(window.sweeps.shown.analysis) == pytest.approx([-0.8, 0.2], rel=0.03)
+
+
+def test_dragging_the_field_window_refits(window, qtbot, wait, saved, opened):
+    (track,) = opened(saved("one.csv", 50))
+    curves = window.plots.curves
+    box = curves.channels[0].plot.getViewBox()
+
+    def at(field):
+        middle = np.mean(box.viewRange()[1])
+        return curves.canvas.mapFromScene(box.mapViewToScene(QPointF(field, middle)))
+
+    viewport = curves.canvas.viewport()
+    for field in (8.0, 9.0):
+        qtbot.mouseMove(viewport, at(field))
+        qtbot.wait(20)  # pyqtgraph ignores moves that come faster.
+    qtbot.mousePress(viewport, CLICK, pos=at(9.0))
+    for field in (7.0, 5.0):
+        qtbot.wait(20)
+        qtbot.mouseMove(viewport, at(field))
+    qtbot.mouseRelease(viewport, CLICK, pos=at(5.0))
+
+    assert track.options["max_field"] == pytest.approx(5.0, abs=0.1)
+    wait(lambda: track.settled and np.abs(curves.channels[0].residuals.getData()[0]).max() < 5.1)
+    assert track.analysis.to_dict() == analyze_sweep(track.sweep, **track.options).to_dict()
+    qtbot.mouseClick(curves.field_window.reset_button, CLICK)
+    wait(lambda: track.settled and track.analysis.used.sum() > 115)
+
+
+def test_an_earlier_sweep_is_overlaid_when_ticked(window, wait, saved, opened):
+    (earlier,) = opened(saved("earlier.csv", 50))
+    opened(saved("later.csv", 100))
+    overlays, item = window.plots.curves.channels[0].overlays, window.sweeps.list.item(0)
+    item.setCheckState(Qt.CheckState.Checked)
+    wait(lambda: overlays.items and window.plots.spectrum.overlays.items)
+    assert np.array_equal(overlays.items[0].getData()[1], earlier.sweep.rho_xx)
+    item.setCheckState(Qt.CheckState.Unchecked)
+    wait(lambda: not overlays.items and not window.plots.spectrum.overlays.items)
+
+
+def test_a_series_is_plotted_against_temperature(window, wait, saved, opened):
+    opened(saved("series.csv", 30, 50, 90))
+    plots = window.temperature
+    window.tabs.setCurrentWidget(plots)
+    wait(plots.canvas.isVisible)
+    names = [label.text for _, label in plots.legend.items]
+    assert [name.split(":")[0] for name in names] == ["electrons", "holes"]
+    assert all("T<sup>−1.0" in name or "T<sup>−0.99" in name for name in names)
+    assert plots.image.image.shape[0] == 3
+
+
+def test_what_is_exported_is_the_fit_on_show(window, wait, saved, opened, tmp_path):
+    (track,) = opened(saved("one.csv", 50))
+    window.plots.curves.field_window.boxes[1].setValue(6.0)
+    (tmp_path / "one-results").mkdir()
+    window.files.export_folder(tmp_path)
+    wait(lambda: not window.files.busy and track.settled)
+    folder = tmp_path / "one-results-2"
+    assert "--max-field 6" in (folder / "report.html").read_text(encoding="utf-8")
+    with (folder / "carriers.csv").open(encoding="utf-8") as file:
+        exported = [float(row["mobility_cm2_per_Vs"]) for row in csv.DictReader(file)]
+    assert exported == pytest.approx([1e4 * abs(c.mobility) for c in track.analysis.carriers])
+    assert list(folder.glob("*.svg")) and list(folder.glob("*.pdf"))
+
+
+def test_a_replay_is_paused_scrubbed_and_played_on(window, qtbot, wait, tmp_path):
+    replay = Replay("saved", [two_carrier_sweep(77.0)], {}, speed=0.01)
+    window.play(replay, tmp_path / "saved.csv", {})
+    transport, track = window.transport, replay.current
+    qtbot.mouseClick(transport.button, CLICK)
+    assert replay.paused and transport.button.text() == "Play"
+    for position, points in ((800, 160), (400, 80)):
+        transport.slider.setValue(position)
+        wait(lambda n=points: f" of {n} points fitted" in window.results.toPlainText())
+        assert len(window.plots.curves.channels[0].data.data) == points
+    transport.speed.setValue(1000)
+    qtbot.mouseClick(transport.button, CLICK)
+    wait(lambda: track.complete and track.settled)
+    assert transport.button.text() == "Play again" and window.isVisible()
