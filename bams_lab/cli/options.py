@@ -81,6 +81,17 @@ class FitOptions:
         str,
         Option(metavar="NAME", help='The inversion method. With `analyze`, "all" compares them.'),
     ] = "bams"
+    carriers: Annotated[
+        int | None,
+        Option(metavar="N", help="With multicarrier: how many to fit. By default the data decide."),
+    ] = None
+    peak_shape: Annotated[
+        str | None,
+        Option(
+            metavar="SHAPE",
+            help="With multicarrier: sharp, or non-degenerate for a thermal spread.",
+        ),
+    ] = None
     no_rescue: Annotated[
         bool,
         Option("--no-rescue", help="Never narrow the field window or add terms to the model."),
@@ -102,6 +113,10 @@ class FitOptions:
             given["max_field"] = high
         if self.method != "bams":
             given["method"] = self.method
+        if self.carriers is not None:
+            given["carriers"] = self.carriers
+        if self.peak_shape is not None:
+            given["peak_shape"] = self.peak_shape
         if self.no_rescue:
             given["rescue"] = False
         anisotropy = (self.electron_anisotropy, self.hole_anisotropy)

@@ -53,11 +53,11 @@ def assemble_sweeps(xx: Channel, xy: Channel, geometry: Geometry) -> list[Sweep]
     if not sweeps:
         raise InputError(_why_no_sweep(xx, xy))
     findings = [*dict.fromkeys((*xx.findings, *xy.findings)), *geometry.findings]
-    findings += dropped_rows(dropped)
+    findings += dropped_rows(dropped, sum(len(sweep.field) for sweep in sweeps))
     return [replace(sweep, warnings=(*findings, *sweep.warnings)) for sweep in sweeps]
 
 
-def dropped_rows(counts: Counter[str]) -> list[Finding]:
+def dropped_rows(counts: Counter[str], kept: int) -> list[Finding]:
     """`counts` holds the number of rows for each reason."""
     reasons = [f"{count} {reason}" for reason, count in counts.items() if count]
     total = counts.total()
@@ -65,6 +65,8 @@ def dropped_rows(counts: Counter[str]) -> list[Finding]:
         f"{total} {'row' if total == 1 else 'rows'} of the file "
         f"{'was' if total == 1 else 'were'} left out: {', '.join(reasons)}."
     )
+    if counts[UNREADABLE] > 0.25 * kept:
+        return [Finding("dropped_rows", f"{message} With so many unread, look at the file.")]
     return [Finding("dropped_rows", message, "good")] if total else []
 
 

@@ -3,7 +3,8 @@
 import csv
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import zip_longest
@@ -27,6 +28,9 @@ _NO_READING = re.compile(
 )
 _COMMENT = re.compile(r'\s*"?(?:#(?![A-Z/0]+[!?]|N/[AV])|%|!|//|;\s*[A-Za-z]{2}(?!ROR|N\b))')
 _DATE = re.compile(r"\d{4}[-/]\d\d[-/]\d\d[T ]\d\d:\d\d")
+_CLOCK = re.compile(r"\s*(?:\d\d?[./]\d\d?[./]\d+ )?\d\d?:\d\d")
+_PLAIN_SIGNS = str.maketrans("−–－＋．，", "---+.,")
+_OTHER_NEGATIVES = re.compile(r"\((\d[\d.,eE+-]*)\)|(\d[\d.,]*(?:[eE][-+]?\d+)?)-")
 _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+(?:\{other}\d*)?")
     for mark, other in (",.", ".,")
@@ -51,14 +55,21 @@ class Dialect:
     def number(self, cell: str) -> float | None:
         """NaN for an empty cell or a mark such as ERROR; None for words."""
         cell = cell.strip()
+        if not self.thousands:
+            with suppress(ValueError):
+                return float(cell if cell.endswith(",") else cell.replace(",", "."))
         if not cell or _NO_READING.fullmatch(cell):
             return math.nan
         if _DATE.match(cell):
             return _seconds(cell)
-        cell = cell.partition("#")[0].replace("−", "-").strip(" '")
+        if not cell.isascii():
+            cell = cell.translate(_PLAIN_SIGNS)
+        cell = cell.partition("#")[0].strip(" '")
+        if negative := _OTHER_NEGATIVES.fullmatch(cell):
+            cell = f"-{negative[1] or negative[2]}"
         if self.thousands and _GROUPED[self.thousands].fullmatch(cell):
             cell = cell.replace(self.thousands, "")
-        cell = re.sub(r"(?<=\d)[ '’\xa0\u202f](?=\d{3}(?:[.,]|$))", "", cell)
+        cell = re.sub(r"(?<=\d)[ '’\xa0\u202f](?=\d{3}(?!\d))", "", cell)
         cell = re.sub(r"(?<=\d)[dD](?=[-+]\d)", "e", re.sub(r",(?=\d)", ".", cell))
         try:
             return float(cell)
@@ -85,6 +96,10 @@ def detect_dialect(lines: Sequence[str]) -> Dialect:
     sample = [line[:2000] for line in (*lines[:: len(lines) // 97 + 1], *lines[-5:])]
     sample = [line for line in sample if not _COMMENT.match(line)]
 
+    groupings = [
+        mark for mark in _GROUPED if re.search(rf"\d\{mark}\d{{3}}[.,]\d", "\n".join(sample))
+    ]
+
     def score(delimiter: str | None, grouping: str) -> float:
         dialect, total = Dialect(delimiter, grouping), 0.0
         for line in (line for line in sample if (delimiter or "") in line):
@@ -94,7 +109,9 @@ def detect_dialect(lines: Sequence[str]) -> Dialect:
         # Commas and spaces also occur inside cells, so they must do clearly better.
         return total * (0.8 if delimiter in (",", None) else 1)
 
-    dialect = Dialect(max(DELIMITERS, key=lambda mark: max(score(mark, g) for g in ",.")))
+    dialect = Dialect(
+        max(DELIMITERS, key=lambda mark: max(score(mark, g) for g in ("", *groupings)))
+    )
     cells = [cell.strip() for line in sample for cell in dialect.split(line)]
     numbers = [cell for cell in cells if re.fullmatch(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?", cell)]
     for mark, other in (",.", ".,"):
@@ -111,24 +128,16 @@ def read_cells(lines: Sequence[str], dialect: Dialect) -> Cells:
     dates = set()
     widths = np.zeros(len(lines), dtype=np.intp)
     for start in range(0, len(lines), _CHUNK_LINES):
-        rows = [
-            [] if _COMMENT.match(line) else dialect.split(line)
-            for line in lines[start : start + _CHUNK_LINES]
-        ]
-        widths[start : start + len(rows)] = list(map(len, rows))
-        if widths[start : start + len(rows)].max() > limits.MAX_COLUMNS:
-            raise InputError(
-                f"there are more columns than the limit of {limits.MAX_COLUMNS:,}. "
-                "Save the data with one point on each line."
-            )
-        for position, cells in enumerate(zip_longest(*rows, fillvalue="")):
+        chunk = lines[start : start + _CHUNK_LINES]
+        widths[start : start + len(chunk)], split = _split_chunk(chunk, dialect)
+        for position, cells in enumerate(split):
             if not any(cells):
                 continue
             if position not in columns:
                 _check_cell_count(len(lines) * (len(columns) + 1))
                 columns[position] = np.full(len(lines), np.nan)
                 words[position] = np.zeros(len(lines), dtype=bool)
-            span = slice(start, start + len(rows))
+            span = slice(start, start + len(chunk))
             columns[position][span], words[position][span] = _read_column(cells, dialect)
             if _DATE.match(cells[len(cells) // 2].strip()):
                 dates.add(position)
@@ -136,6 +145,29 @@ def read_cells(lines: Sequence[str], dialect: Dialect) -> Cells:
     for values in columns.values():
         values[np.abs(values) > _OVERFLOW] = np.nan
     return Cells(columns, is_data, is_damaged, frozenset(dates), widths - sum(words.values()))
+
+
+def _split_chunk(
+    lines: Sequence[str], dialect: Dialect
+) -> tuple[list[int], Iterable[Sequence[str]]]:
+    """The number of cells in each line, and the cells by column."""
+    if mark := dialect.delimiter:
+        # Rows that are all alike are split at one go, several times faster.
+        text, width = mark.join(lines), lines[0].count(mark) + 1
+        is_plain = width <= limits.MAX_COLUMNS and not any(sign in text for sign in '"#%!/')
+        if is_plain and (mark == ";" or ";" not in text):
+            widths = [line.count(mark) + 1 for line in lines]
+            if min(widths) == max(widths):
+                cells = text.split(mark)
+                return widths, (cells[position::width] for position in range(width))
+    rows = [dialect.split(line) if line and not _COMMENT.match(line) else () for line in lines]
+    widths = list(map(len, rows))
+    if max(widths) > limits.MAX_COLUMNS:
+        raise InputError(
+            f"there are more columns than the limit of {limits.MAX_COLUMNS:,}. "
+            "Save the data with one point on each line."
+        )
+    return widths, zip_longest(*rows, fillvalue="")
 
 
 def _check_cell_count(count: int) -> None:
@@ -151,6 +183,8 @@ def _read_column(cells: Sequence[str], dialect: Dialect) -> tuple[Sequence[float
     if not dialect.thousands:
         # All that `Dialect.number` does besides is for rare cells, and ten times slower.
         try:
+            if all(cells):
+                return list(map(float, cells)), False
             return [float(cell) if cell else math.nan for cell in cells], False
         except ValueError:
             pass
@@ -158,19 +192,12 @@ def _read_column(cells: Sequence[str], dialect: Dialect) -> tuple[Sequence[float
             return [float(cell.replace(",", ".")) if cell else math.nan for cell in cells], False
         except ValueError:
             pass
-    known = {cell: _quick_number(cell, dialect) for cell in set(cells)}
+    if all(map(_CLOCK.match, cells)):
+        return [math.nan] * len(cells), True
+    known = {cell: dialect.number(cell) for cell in set(cells)}
     numbers = [known[cell] for cell in cells]
     is_word = np.array([number is None for number in numbers])
     return [math.nan if number is None else number for number in numbers], is_word
-
-
-def _quick_number(cell: str, dialect: Dialect) -> float | None:
-    if not dialect.thousands:
-        try:
-            return float(cell.replace(",", "."))
-        except ValueError:
-            pass
-    return dialect.number(cell)
 
 
 def _classify_lines(

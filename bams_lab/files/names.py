@@ -51,7 +51,8 @@ _ROLES: tuple[tuple[Role, re.Pattern[str]], ...] = (
             r"field|feld|\b(?:champ|campo|pole|induction|tesla|gauss|flux)\b|磁[場场]|поле|"
             r"^magnet$|"
             r"^(?:ips|ami|mag\w*|ppms|appl\w*|ext\w*|meas\w*) [bh]$|"
-            r"^(?:m?u ?[0o]? ?)?[bh] ?(?:[xyz]|\d+|ext|app\w*|m[ea]+s\w*|set\w*|cons|perp|up|down)?$"
+            r"^(?:m?u ?[0o]? ?)?[bh] ?"
+            r"(?:[xyz]|\d+|ext|app\w*|m[ea]+s\w*|set\w*|cons|perp|up|down)?$"
         ),
     ),
     ("time", re.compile(r"time|zeit|\b(?:temps|elapsed|seconds|date)\b")),

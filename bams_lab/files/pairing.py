@@ -35,10 +35,16 @@ def pair_readings(fixed: Readings, moved: Readings) -> tuple[Indices, Array]:
     for attempt in range(min(_BRANCHES_TRIED, len(others))):
         for rows in own:
             waiting = rows[np.isnan(values[rows])]
-            distance = np.abs(progress - rows.mean() / len(fixed.field))
-            is_opposite = directions != _direction(fixed.field[rows])
-            partner = others[np.argsort(distance + is_opposite)[attempt]]
-            if len(waiting) and len(partner) > 1 and is_free[partner].any():
+            if len(waiting) < (3 if attempt else 1):
+                continue
+            place = rows.mean() / len(fixed.field)
+            first = max(int(np.searchsorted(progress, place)) - _BRANCHES_TRIED, 0)
+            near = slice(first, first + 2 * _BRANCHES_TRIED)
+            is_opposite = directions[near] != _direction(fixed.field[rows])
+            partner = others[
+                first + np.argsort(np.abs(progress[near] - place) + is_opposite)[attempt]
+            ]
+            if len(partner) > 1 and is_free[partner].any():
                 waiting = waiting[np.argsort(fixed.field[waiting], kind="stable")]
                 partner = partner[np.argsort(moved.field[partner], kind="stable")]
                 branch = Readings(moved.field[partner], moved.values[partner])

@@ -36,7 +36,13 @@ class _Run:
 
 
 def is_run_file(lines: Sequence[str]) -> bool:
-    return any(_FORMAT.fullmatch(line) for line in lines[:50])
+    """One that a spreadsheet has saved in another layout is read as any other table."""
+    versions = [match[1] for line in lines[:50] if (match := _FORMAT.fullmatch(line))]
+    if versions and versions[0] != _NEWEST_FORMAT:
+        raise InputError(f"this run file has format {versions[0]}. Update bams-lab to read it.")
+    headings = next((line for line in lines[:-1] if line.strip() and line[0] != "#"), None)
+    is_intact = headings is None or {*_COLUMNS, "Flag"} <= set(headings.split(","))
+    return bool(versions) and is_intact
 
 
 def read_run(lines: Sequence[str], name: str, options: ReadOptions) -> list[Sweep]:
@@ -76,16 +82,16 @@ def read_run(lines: Sequence[str], name: str, options: ReadOptions) -> list[Swee
                 bulk=thickness is not None,
                 time=time,
                 source="; ".join(origin),
-                warnings=(*_findings(run, number[0], options), *dropped_rows(run.dropped)),
+                warnings=(
+                    *_findings(run, number[0], options),
+                    *dropped_rows(run.dropped, len(rows)),
+                ),
             )
         )
     return sweeps
 
 
 def _parse(lines: Sequence[str]) -> _Run:
-    version = next(match[1] for line in lines if (match := _FORMAT.fullmatch(line)))
-    if version != _NEWEST_FORMAT:
-        raise InputError(f"this run file has format {version}. Update bams-lab to read it.")
     # The last line is empty or torn: every whole one has a line end.
     *whole, torn = lines
     start = next((n for n, line in enumerate(whole) if line.strip() and line[0] != "#"), len(whole))
@@ -95,11 +101,7 @@ def _parse(lines: Sequence[str]) -> _Run:
     run.dropped[UNREADABLE] += bool(torn.strip()) and not torn.startswith("#")
     if start == len(whole):
         return run
-    headings = [heading.strip() for heading in whole[start].split(",")]
-    if not {*_COLUMNS, "Flag"} <= set(headings):
-        raise InputError(
-            "the run file's headings have been changed. Name the columns with --field, --xx, --xy."
-        )
+    headings = whole[start].split(",")
     places, flag = [headings.index(heading) for heading in _COLUMNS], headings.index("Flag")
     for line in whole[start + 1 :]:
         text, _, comment = line.partition("#")

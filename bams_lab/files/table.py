@@ -1,5 +1,6 @@
 """A file's numbers as named columns, however its blocks and text lines are arranged."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
@@ -119,7 +120,11 @@ def _find_layouts(
         width = max(_width(lines[n], dialect) for n in block[:20])
         # A stray line of numbers among the titles does not start the data.
         is_under_way = rows_so_far >= 5 or _names_the_field(headings)
-        found = headings_of(text, dialect, width, only_if_certain=is_under_way)
+        # Remarks that differ only in a number need be looked at only once.
+        pattern = tuple(re.sub(r"\d\d+", "1", line) for line in text) if is_under_way else text
+        found = headings_of(pattern, dialect, width, only_if_certain=is_under_way)
+        if found and pattern != text:
+            found = headings_of(text, dialect, width, only_if_certain=True)
         if found or not is_under_way:
             headings = found or ("",) * width
         layouts.setdefault(headings, _Layout(headings)).blocks.append(block)

@@ -10,6 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from bams_lab.errors import InputError
+from bams_lab.files import limits
 from bams_lab.files.branches import is_sweep, split_branches, visit_starts
 from bams_lab.physics import Array, Indices, Mask
 
@@ -49,10 +51,19 @@ def split_temperatures(field: Array, temperature: Array) -> list[Indices]:
         if is_sweep(field[piece.rows]) and piece.spread < _MAX_SPREAD * piece.centre
     ]
     plateaus = _merge(_without_ramps(sweeping), field, temperature)
+    _check_count(len(plateaus))
     groups = sorted(_assign_rows(plateaus, field, temperature), key=lambda rows: rows[0])
     # Temperature scans at fixed fields all pass one temperature, but that is no field sweep.
     groups = [rows for rows in groups if not _is_scattered(rows, field)]
     return _rejoin(groups, field, temperature)
+
+
+def _check_count(count: int) -> None:
+    if count > limits.MAX_TEMPERATURES:
+        raise InputError(
+            f"there are more temperatures than the limit of {limits.MAX_TEMPERATURES:,}. Split the "
+            "file, or check that --temperature names the right column."
+        )
 
 
 def _is_scattered(rows: Indices, field: Array) -> bool:
@@ -98,6 +109,7 @@ def _split_interleaved(field: Array, temperature: Array) -> list[Indices]:
         return []
     order = np.argsort(temperature, kind="stable")
     gaps = np.flatnonzero(np.diff(temperature[order]) > step[order][1:]) + 1
+    _check_count(len(gaps) + 1)
     groups = [np.sort(rows) for rows in np.split(order, gaps) if is_sweep(field[rows])]
     is_steady = all(np.std(temperature[r]) < 2 * step[r].max() for r in groups)
     return sorted(groups, key=lambda rows: rows[0]) if len(groups) > 1 and is_steady else []

@@ -17,10 +17,13 @@ _BYTE_ORDER_MARKS = (
 )
 _CODE_PAGES = ("cp1252", "cp1253", "cp932", "gbk", "cp949", "cp950", "cp1251", "cp1250", "cp437")
 _UNIT_SYMBOLS = re.compile(r"(?i)(?<![a-z])[kmµμ]?Ω|[ρσ]_?[xy]{2}|[µμ](?:Ω|ohm|[avm]\b)|°[ck]")
+_NOT_TEXT = re.compile(r"\0+|[\x01-\x08\x0e-\x19]")
 _SAMPLE_BYTES = 65536
 
 
 def read_bytes(path: Path) -> bytes:
+    if "\0" in str(path):
+        raise InputError("that cannot be a file's name.")
     try:
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
@@ -43,8 +46,12 @@ def decode_lines(content: bytes) -> list[str]:
     """The last line is empty if the file ends with a line end."""
     # A power cut leaves NULs at the end, and DOS programs a Ctrl-Z.
     text = _decode(content).rstrip("\0\x1a").replace("\ufeff", "")
-    if "\0" in text[:_SAMPLE_BYTES]:
+    start = text[:_SAMPLE_BYTES]
+    if len(_NOT_TEXT.findall(start)) > max(0.02 * len(start), 2):
         raise InputError("this is not a text file. Export the data as CSV or xlsx.")
+    if "\0" in text:
+        # What a crash has blanked out must spoil its row, not join two numbers.
+        text = re.sub("\0+", "\ufffd", text)
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     check_line_count(text.count("\n"))

@@ -45,6 +45,8 @@ def _fit_options(methods: Sequence[Analysis]) -> dict[str, Any]:
         "method": None if method == "bams" else method,
         "min_field": settings.get("min_field"),
         "max_field": settings.get("max_field"),
+        "carriers": settings.get("carriers"),
+        "peak_shape": settings.get("peak_shape"),
         "no_rescue": settings.get("rescue") is False,
         "electron_anisotropy": electrons,
         "hole_anisotropy": holes,

@@ -9,6 +9,7 @@ import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import compress
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -62,8 +63,11 @@ def power_law_table(followed: Iterable[CarrierSeries]) -> CarrierTable:
         if law := series.power_law:
             exponent = f"{law.exponent:+.2f} ± {law.interval[1] - law.exponent:.2f}"
             span = f"{format_temperature(law.low)} to {format_temperature(law.high)}"
-            rows.append((series.name, exponent.replace("-", "−"), span))
-    return CarrierTable(("Carrier", "Exponent of μ(T)", "Range"), rows)
+            inside = (series.temperatures >= law.low) & (series.temperatures <= law.high)
+            statuses = [c.status for c in compress(series.carriers, inside)]
+            resolved = f"{statuses.count('resolved')} of {len(statuses)}"
+            rows.append((series.name, exponent.replace("-", "−"), span, resolved))
+    return CarrierTable(("Carrier", "Exponent of μ(T)", "Range", "Resolved"), rows)
 
 
 def density_unit(bulk: bool) -> tuple[str, float]:
@@ -123,8 +127,10 @@ def format_value(value: float | None, interval: Interval | None = None, scale: f
         limits = f"{_significant(low, 2)} to {_significant(high, 2)}"
     elif has_low:
         limits = f"above {_significant(low, 2)}"
+    elif has_high:
+        limits = f"below {_significant(high, 2)}"
     else:
-        limits = f"below {_significant(high, 2)}" if has_high else "unbounded"
+        return f"{_significant(value, 2)}{power} (unbounded)"
     return f"{_significant(value, 2)} ({limits}){power}"
 
 
@@ -142,7 +148,7 @@ def _decade(value: float) -> int:
 
 
 def _significant(value: float, digits: int) -> str:
-    return _rounded(value, _decade(value) - digits + 1)
+    return _rounded(value, _decade(float(f"{value:.{digits - 1}e}")) - digits + 1)
 
 
 def _rounded(value: float, place: int) -> str:

@@ -15,6 +15,7 @@ from bams_lab.series.power_law import PowerLaw, fit_power_law
 _STEEPEST = 3.0
 """No scattering mechanism makes μ vary faster than about this power of T."""
 _LEEWAY = math.log(2)
+_WIDEST_INTERVAL = 100.0
 _MOST_SKIPPED = 2
 _NEW_CARRIER_COST = 50.0
 
@@ -48,26 +49,32 @@ def temperature_series(analyses: Sequence[Analysis]) -> list[tuple[float, Analys
 
 
 def follow_carriers(analyses: Sequence[Analysis]) -> list[CarrierSeries]:
-    """Electrons, then holes, the fastest first. Invalid sweeps and suspects are left out."""
-    sweeps = [pair for pair in temperature_series(analyses) if pair[1].verdict != "invalid"]
+    """Electrons, then holes, the fastest first.
+
+    Left out are invalid sweeps, suspects, and carriers whose mobility is all but unbounded.
+    """
+    sweeps = temperature_series(analyses)
     found = []
     for kind in ("electron", "hole"):
         trails: list[list[_Sighting]] = []
         for place, (kelvin, analysis) in enumerate(sweeps):
             seen = [c for c in analysis.carriers if c.type == kind and _is_believed(c)]
-            _extend(trails, [(place, kelvin, carrier) for carrier in seen])
+            if analysis.verdict != "invalid":
+                _extend(trails, [(place, kelvin, carrier) for carrier in seen])
         trails.sort(key=lambda trail: -float(np.median([abs(c.mobility) for *_, c in trail])))
         for number, trail in enumerate(trails, 1):
             temperatures = np.array([kelvin for _, kelvin, _ in trail])
             carriers = tuple(carrier for *_, carrier in trail)
             name = f"{kind}s {number}" if len(trails) > 1 else f"{kind}s"
-            law = fit_power_law(temperatures, carriers)
+            law = fit_power_law(temperatures, carriers, [place for place, *_ in trail])
             found.append(CarrierSeries(name, temperatures, carriers, law))
     return found
 
 
 def _is_believed(carrier: Carrier) -> bool:
-    return carrier.status != "suspect" and 0 < abs(carrier.mobility) * carrier.density < math.inf
+    low, high = carrier.mobility_interval or (1.0, 1.0)
+    is_finite = 0 < abs(carrier.mobility) * carrier.density < math.inf
+    return carrier.status != "suspect" and is_finite and high < _WIDEST_INTERVAL * low
 
 
 def _extend(trails: list[list[_Sighting]], sightings: list[_Sighting]) -> None:

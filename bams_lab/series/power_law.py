@@ -30,18 +30,25 @@ class PowerLaw:
         return np.asarray(self.mobility_at_low * (kelvin / self.low) ** self.exponent)
 
 
-def fit_power_law(temperatures: Array, carriers: Sequence[Carrier]) -> PowerLaw | None:
-    """Over the longest run of temperatures that follows one, the warmest if there are several."""
+def fit_power_law(
+    temperatures: Array, carriers: Sequence[Carrier], places: Sequence[int]
+) -> PowerLaw | None:
+    """Over the longest run of temperatures that follows one, the warmest if there are several.
+
+    `places` number the sweeps in their series. A law does not bridge two missing ones.
+    """
     errors = np.array([_log_error(carrier) for carrier in carriers])
     usable = errors < 0.3
     kelvin, errors = temperatures[usable], np.hypot(errors[usable], _SLACK)
     mobility = np.array([abs(carrier.mobility) for carrier in carriers])[usable]
+    steps = np.diff(np.array(places)[usable])
     # Any smooth curve is straight over three close points, so a part needs four.
     least = 3 if len(kelvin) <= 3 else 4
     for count in range(len(kelvin), least - 1, -1):
         for start in range(len(kelvin) - count, -1, -1):
             part = slice(start, start + count)
-            if law := _fit(kelvin[part], mobility[part], errors[part]):
+            is_unbroken = steps[start : start + count - 1].max() <= 2
+            if is_unbroken and (law := _fit(kelvin[part], mobility[part], errors[part])):
                 return law
     return None
 

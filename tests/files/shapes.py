@@ -1,5 +1,7 @@
 """Small files in the shapes that labs save, all of one known sample."""
 
+import json
+
 import numpy as np
 
 from tests import samples
@@ -81,3 +83,18 @@ def assert_is_the_sample(sweeps, *, field=FIELD, xx=1.0, xy=1.0, rtol=1e-6):
     np.testing.assert_allclose(sweep.rho_xx / xx, rho_xx, rtol=rtol)
     np.testing.assert_allclose(sweep.rho_xy / xy, rho_xy, rtol=rtol, atol=rtol * np.abs(XY).max())
     return sweep
+
+
+def run_file(*, sweeps=2, thickness=None, end="complete", notes=()):
+    """`notes` ride on the first row."""
+    setup = {"sample": {"width_over_length": 0.5, "thickness": thickness, "temperature": 295.0}}
+    lines = ["#Procedure: <bams_procedures.FieldSweep>", "#Parameters:", "#Metadata:"]
+    lines += ["#\tFormat: bams-lab run 1", f"#\tSetup: {json.dumps(setup)}", "#Data:"]
+    lines += ["Time (s),Sweep,Leg,Temperature (K),B (T),rho_xx (ohm),rho_xy (ohm),Vxx (V),Flag"]
+    for number in range(1, sweeps + 1):
+        kelvin = 10.0 * number if sweeps > 1 else np.nan
+        body = rows(np.arange(41.0), number, 1, kelvin, FIELD, XX, XY, 1e-3, "ok", style="{!r}")
+        body[0] += f"#{json.dumps(notes)}" if notes and number == 1 else ""
+        body[-1] += "#" + json.dumps([{"note": "sweep_end", "sweep": number, "reason": None}])
+        lines += body
+    return text(lines, "#End: " + json.dumps({"state": end, "message": "Stopped.", "notes": []}))

@@ -1,5 +1,7 @@
 """However a table was saved, it gives the same sweep."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -59,9 +61,18 @@ SAME = {
     "grouped whole numbers": text(
         "H (Oe),Rxx,Rxy", rows([f'"{b * 1e4:,.0f}"' for b in FIELD], XX, XY)
     ),
+    "thousands set off by spaces": text(
+        "H (Oe);Rxx;Rxy",
+        [
+            r.replace(",", " ").replace(".", ",")
+            for r in rows(FIELD * 1e4, XX, XY, separator=";", style="{:,.7f}")
+        ],
+    ),
     "Excel's separator line": "sep=;\n" + SEMICOLONS,
     "Fortran exponents": text(HEADINGS, [row.replace("E", "D") for row in rows(style="{:.9E}")]),
     "typographic minus": CLEAN.replace("-", "−"),
+    "full-width signs": text(HEADINGS, [r.translate(str.maketrans("1.-", "１．－")) for r in ROWS]),
+    "negatives in brackets": re.sub(r"-([\d.]+)", r"(\1)", CLEAN),
     "upper case": CLEAN.upper(),
     "lower case": CLEAN.lower(),
     "trailing separators": CLEAN.replace("\n", ",,\n"),
@@ -161,6 +172,18 @@ def test_a_row_that_has_lost_a_middle_cell_is_not_read_shifted(read):
     body = rows(FIELD, XX, XY, 4.2, separator=" ")
     sweep = assert_is_the_sample(read(text("B Rxx Rxy Gain", body[:9], "0.1 3 4.2", body[9:])))
     assert message(sweep, "dropped_rows").startswith("1 row ")
+
+
+def test_a_stretch_blanked_out_by_a_crash_costs_only_its_row(read):
+    sweep = assert_is_the_sample(
+        read(text(HEADINGS, ROWS[:9], "0.1,17" + "\0" * 900 + "5,3", ROWS[9:]))
+    )
+    assert message(sweep, "dropped_rows").startswith("1 row ")
+
+
+def test_many_unreadable_rows_limit_the_verdict(read):
+    (sweep,) = read(text(HEADINGS, ROWS, ["1,ERROR,2"] * 20))
+    assert [w.verdict for w in sweep.warnings if w.code == "dropped_rows"] == ["caution"]
 
 
 def test_two_rows_run_together_are_dropped(read):

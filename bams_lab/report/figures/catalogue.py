@@ -25,7 +25,8 @@ _CAPTIONS = {
     "methods": "The spectrum by each method, scaled to its highest peak. The rows give the "
     "colours, and each method's carriers.",
     "temperature": "Mobility and density with their 95 % intervals. Open symbols are uncertain, "
-    "and dashed lines are power laws. Suspect carriers and invalid sweeps are left out.",
+    "and dashed lines are power laws. Invalid sweeps, suspect carriers and those with no "
+    "bound on their mobility are left out.",
     "spectrum-map": "The spectrum at each temperature. Where a row is hatched, the method does "
     "not apply and the peaks need not be carriers.",
 }

@@ -98,8 +98,9 @@ def _draw(
     centres = scale * np.array([value for value, _ in values])
     limits = scale * np.array([interval or (value, value) for value, interval in values])
     # An unbounded interval runs off the axes.
-    axes.vlines(kelvin, *np.clip(limits.T, centres * 1e-9, centres * 1e9), color=color, lw=0.7)
-    axes.plot(kelvin, centres, c=color, lw=0.6, alpha=0.5)
+    low, high = np.clip(limits.T, centres * 1e-9, centres * 1e9)
+    axes.vlines(kelvin, low, high, color=color, lw=0.7, alpha=np.where(high > 100 * low, 0.3, 1))
+    axes.plot(kelvin, centres, c=color, lw=0.6, alpha=0.4)
     resolved = np.array([carrier.status == "resolved" for carrier in series.carriers])
     for chosen, face in ((resolved, color), (~resolved, "white")):
         axes.plot(kelvin[chosen], centres[chosen], marker, c=color, mfc=face, mew=0.8, ms=4)

@@ -1,0 +1,139 @@
+"""`bams-lab analyze`, as a user runs it."""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from bams_lab.analysis import pipeline
+from bams_lab.cli import main
+from bams_lab.files import batch
+from tests import samples
+from tests.files.shapes import GASES, HEADINGS, rows, text
+
+
+def sweep_text(seed=0):
+    points = samples.sweep(GASES, np.linspace(-8, 8, 81), constant=2e-4, seed=seed)
+    return text(HEADINGS, rows(*points))
+
+
+@pytest.fixture
+def analyze(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def analyze(*arguments):
+        with pytest.raises(SystemExit) as ending:
+            main(["analyze", *map(str, arguments)])
+        return ending.value.code, *capsys.readouterr()
+
+    return analyze
+
+
+def table(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def test_json_and_tables_give_the_samples_carriers(analyze, save, tmp_path):
+    path = save(sweep_text(), "=cmd;@A1_77K.csv")
+    status, out, _ = analyze(path, "--json", "--width-over-length", 1, "--out", "out")
+    (sweep,) = json.loads(out)["sweeps"]
+    assert (status, sweep["temperature_K"], sweep["verdict"]) == (0, 77, "good")
+    found = {carrier["type"]: carrier["mobility_cm2_per_Vs"] for carrier in sweep["carriers"]}
+    assert found == pytest.approx({"electron": 9000, "hole": 2000}, rel=0.03)
+
+    carriers = table(tmp_path / "out" / "carriers.csv")
+    assert {row["type"]: float(row["mobility_cm2_per_Vs"]) for row in carriers} == found
+    assert carriers[0]["source"].startswith("'=cmd;'@A1")
+    total = sum(float(row["conductivity"]) for row in table(tmp_path / "out" / "spectrum.csv"))
+    assert total == pytest.approx(1 / samples.zero_field_resistivity(GASES), rel=0.01)
+    curves = table(tmp_path / "out" / "curves.csv")
+    assert len(curves) == 81
+    for row in curves:
+        assert float(row["rho_xx_fit"]) == pytest.approx(float(row["rho_xx"]), rel=2e-3)
+        assert row["branch"] == "up"
+    assert (tmp_path / "out" / "spectrum.pdf").read_bytes().startswith(b"%PDF")
+    assert "<svg" in (tmp_path / "out" / "fit.svg").read_text(encoding="utf-8")
+
+
+def test_a_bad_file_does_not_stop_the_others_on_any_core(analyze, save, tmp_path, monkeypatch):
+    (tmp_path / "run [2]").mkdir()
+    for number in range(4):
+        save(sweep_text(number), f"run [2]/{number}_{10 + number}K.csv")
+    save("nothing\n", "run [2]/1_bad.csv")
+    monkeypatch.setattr(batch, "_cores", lambda: 2)
+    status, out, err = analyze("run [2]/*.csv", "absent*.csv", "--json")
+    document = json.loads(out)
+    assert status == 2
+    assert [sweep["temperature_K"] for sweep in document["sweeps"]] == [10, 11, 12, 13]
+    assert [file["sweeps"] for file in document["files"]] == [[0], [1], [], [2], [3], []]
+    assert "1_bad.csv: there is no table" in err
+    assert "absent*.csv: there is no such file" in err
+    assert "Fitting 4/4" in err
+    alone = json.loads(analyze("run [2]/3_13K.csv", "--json")[1])
+    assert alone["sweeps"] == document["sweeps"][3:]
+
+
+def test_a_fault_in_one_fit_is_named_and_costs_no_other(analyze, save, monkeypatch):
+    real = pipeline.analyze_sweep
+    monkeypatch.setattr(
+        pipeline, "analyze_sweep", lambda s, **o: real(s, **o) if s.temperature else 1 / 0
+    )
+    status, out, err = analyze(save(sweep_text(), "a.csv"), save(sweep_text(), "b_4K.csv"))
+    assert status == 1
+    assert "4 K: " in out
+    assert "a.csv: the analysis failed unexpectedly" in err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "complaint"),
+    [
+        (["--report", "other.csv"], "ending in .html"),
+        (["--out", "."], "one of the files to read"),
+        (["--out", "carriers.csv"], "takes a folder"),
+        (["other.csv", "--xy-file", "b.csv"], "goes with one FILE"),
+        (["--thickness", "thin"], "--thickness takes"),
+        (["--method", "magic"], "qmsa"),
+        (["--min-field", "20 T"], "points"),
+    ],
+)
+def test_bad_arguments_are_named(analyze, save, arguments, complaint):
+    path = save(sweep_text(), "carriers.csv")
+    status, out, err = analyze(path.name, *arguments)
+    assert (status, out) == (2, "")
+    assert complaint in err
+    assert path.read_text(encoding="utf-8") == sweep_text()
+
+
+def test_a_report_that_cannot_be_written_does_not_cost_the_result(analyze, save):
+    status, out, err = analyze(save(sweep_text(), "a.csv"), "--report", "a.csv/report.html")
+    assert status == 2
+    assert "electrons" in out
+    assert "Cannot write" in err
+
+
+def run(*arguments, **environment):
+    command = [sys.executable, "-X", "importtime", "-m", "bams_lab", *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, check=True, env=os.environ | environment)
+    lines = done.stderr.decode().splitlines()
+    return done.stdout, {line.rpartition("|")[2].strip() for line in lines}
+
+
+def test_help_loads_nothing_heavy():
+    out, modules = run("analyze", "--help")
+    assert b"--width-over-length" in out
+    assert "typer" in modules
+    assert not modules & {"numpy", "rich", "pydantic", "pymeasure"}
+
+
+def test_a_legacy_code_page_gets_plain_ascii_and_no_heavy_imports(save):
+    out, modules = run("analyze", save(sweep_text()), PYTHONIOENCODING="cp1252")
+    printed = out.decode("ascii")
+    assert "Density (cm^-2)" in printed
+    assert ")e12" in printed
+    assert "?" not in printed
+    assert not modules & {"pandas", "matplotlib", "openpyxl", "PySide6", "pymeasure"}

@@ -1,0 +1,140 @@
+import base64
+import hashlib
+import json
+import shlex
+from dataclasses import replace
+from html.parser import HTMLParser
+
+import matplotlib
+import numpy as np
+import pytest
+
+import bams_lab
+from bams_lab.cli import main
+from bams_lab.findings import Finding
+from bams_lab.report.figures.catalogue import series_plates, sweep_plates
+from bams_lab.report.notebook import analysis_html, plot_analysis
+from bams_lab.report.page import save_figures, write_report
+from tests import samples
+from tests.files.shapes import GASES, HEADINGS, rows, text
+from tests.report.results import analysis, carrier
+
+HOSTILE = '</p><script>alert(1)</script><img src="http://example.invalid/x"> {{ 7 * 7 }}'
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.texts = [], []
+        self.feed(html)
+        self.text = " ".join(self.texts)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+
+    def handle_data(self, data):
+        self.texts.append(data)
+
+    def attributes(self, name, of=None):
+        return [found[name] for tag, found in self.tags if name in found and of in (None, tag)]
+
+
+def report(tmp_path, analyses, **keywords):
+    write_report(analyses, tmp_path / "new" / "report.html", **keywords)
+    return Page((tmp_path / "new" / "report.html").read_text(encoding="utf-8"))
+
+
+def test_one_page_holds_everything_in_order_and_runs_nothing(tmp_path):
+    data = tmp_path / "a&b.csv"
+    data.write_bytes(b"123")
+    result = analysis(
+        [carrier(-0.9)], 77, verdict="caution", warnings=[Finding("drift", HOSTILE)], source=HOSTILE
+    )
+    page = report(tmp_path, [result], files=[data], options={"xx": HOSTILE}, problems=[HOSTILE])
+    parts = (
+        "Verdict",
+        "drift",
+        "9000 ± 90",
+        hashlib.sha256(b"123").hexdigest(),
+        f"bams-lab {bams_lab.__version__}",
+    )
+    places = [page.text.index(part) for part in parts]
+    assert places == sorted(places)
+    assert page.text.count(HOSTILE) == 4
+    assert not {"script", "link", "iframe"} & {tag for tag, _ in page.tags}
+    assert page.attributes("class", of="figure") == ["fit", "spectrum", "alpha"]
+    for address in page.attributes("src"):
+        assert b"<svg" in base64.b64decode(address.removeprefix("data:image/svg+xml;base64,"))
+
+
+def test_a_series_with_a_sweep_that_could_not_be_fitted(tmp_path):
+    analyses = [analysis([carrier(10 / t)], t) for t in (10, 30, 90)]
+    page = report(tmp_path, [*analyses, analysis([], 2, verdict="invalid")])
+    figures = page.attributes("class", of="figure")
+    assert figures[:2] + figures[-2:] == ["temperature", "spectrum-map", "alpha", "fit"]
+    assert "−1.00 ± 0.03" in page.text
+    assert [f"#{name}" for name in page.attributes("id")] == page.attributes("href")
+
+
+def test_the_reports_command_repeats_a_comparison_of_methods(tmp_path, capsys):
+    def run(arguments):
+        with pytest.raises(SystemExit, match="0"):
+            main([*arguments, "--json"])
+        return json.loads(capsys.readouterr().out)
+
+    data, page_path = tmp_path / "my sweep.csv", tmp_path / "report.html"
+    points = samples.sweep(GASES, np.linspace(-8, 8, 41), constant=2e-4)
+    data.write_text(text(HEADINGS, rows(*points)), encoding="utf-8")
+    options = [
+        "--method",
+        "all",
+        "--thickness",
+        "1 um",
+        "--flip-hall",
+        "--max-field",
+        "7",
+        "--no-rescue",
+    ]
+    first = run(["analyze", str(data), *options, "--report", str(page_path)])
+    page = Page(page_path.read_text(encoding="utf-8"))
+    assert "methods" in page.attributes("class", of="figure")
+    assert first["methods"][0]["bams"] == first["sweeps"][0]
+    assert all(name in page.texts for name in first["methods"][0])
+    (command,) = (text for text in page.texts if text.startswith("bams-lab analyze"))
+    assert run(shlex.split(command.replace("--method all", ""))[1:])["sweeps"] == first["sweeps"]
+
+
+def test_saved_figures_are_named_for_their_sweeps(tmp_path):
+    analyses = [analysis([], kelvin, verdict="invalid") for kelvin in (4.2, 4.2)]
+    names = [path.name for path in save_figures(analyses, tmp_path)]
+    assert names == ["fit-1-4.2K.svg", "fit-1-4.2K.pdf", "fit-2-4.2K.svg", "fit-2-4.2K.pdf"]
+    assert b"/Type3" not in (tmp_path / names[1]).read_bytes()
+
+
+def test_figures_are_in_the_units_of_their_labels():
+    sheet = analysis([carrier(-0.9, 1e15)], 10)
+    fit, spectrum, _ = (plate.draw() for plate in sweep_plates([sheet]))
+    assert "kΩ/sq" in fit.axes[0].get_ylabel()
+    assert fit.axes[0].lines[0].get_ydata() == pytest.approx(sheet.sweep.rho_xx[sheet.used] / 1e3)
+    mobility, height = spectrum.axes[0].lines[0].get_data()
+    assert mobility[height.argmax()] == pytest.approx(9000, rel=0.06)
+    assert "(mS)" in spectrum.axes[0].get_ylabel()
+    assert -np.trapezoid(height, np.log10(mobility)) == pytest.approx(0.144, rel=0.02)
+
+    bulk = replace(sheet, sweep=replace(sheet.sweep, bulk=True))
+    axes = next(sweep_plates([bulk])).draw().axes[0]
+    assert "kΩ cm" in axes.get_ylabel()
+    assert axes.lines[0].get_ydata() == pytest.approx(sheet.sweep.rho_xx[sheet.used] / 10)
+    density = next(series_plates([sheet, analysis([carrier(-0.5, 2e15)], 20)])).draw().axes[1]
+    assert density.lines[0].get_ydata() == pytest.approx([1e11, 2e11])
+
+
+def test_in_a_notebook():
+    result = analysis([carrier(-0.9)], warnings=[Finding("drift", HOSTILE)])
+    page = Page(analysis_html(result))
+    assert {"electrons", "9000 ± 90"} <= set(page.texts)
+    assert HOSTILE in page.text
+    matplotlib.use("agg")
+    figure = plot_analysis(result)
+    assert [axes.get_title() for axes in figure.axes[-2:]] == ["electrons", "holes"]
+    matplotlib.pyplot.close(figure)
