@@ -16,7 +16,10 @@ from bams_lab.errors import InputError
 COMMANDS: tuple[str, ...] = (
     # One a line, in the order of `--help`.
     "demo",
+    "init",
+    "check",
     "run",
+    "simulate",
     "replay",
     "view",
     "analyze",
