@@ -18,6 +18,7 @@ class FilteredField:
     def __init__(self, time_constant: float, stages: int) -> None:
         self._time_constant = time_constant
         self._stages = stages
+        self._polynomial = [(stages - k) / math.factorial(k) for k in reversed(range(stages))]
         self._history: deque[tuple[float, float]] = deque()
 
     def add(self, time: float, field: float) -> float:
@@ -37,6 +38,7 @@ class FilteredField:
 
     def _lag_after(self, age: float) -> float:
         """The seconds by which the output trails a ramp that began `age` ago."""
-        x, n = age / self._time_constant, self._stages
-        remainder = sum((n - k) * x**k / math.factorial(k) for k in range(n))
-        return self._time_constant * (n - math.exp(-x) * remainder)
+        x, remainder = age / self._time_constant, 0.0
+        for coefficient in self._polynomial:
+            remainder = remainder * x + coefficient
+        return self._time_constant * (self._stages - math.exp(-x) * remainder)

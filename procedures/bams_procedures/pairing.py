@@ -45,6 +45,7 @@ class Pairing:
         time = (opened + self._clock.now()) / 2
         after = self._magnet.field()
         ended = self._clock.now()
+        reading = self._readout.vet(reading)
         # Each field counts for the moment of its reply, as the meters' readings do.
         field = before + (after - before) * (time - opened) / (ended - opened or 1.0)
         if self._magnet.rate:

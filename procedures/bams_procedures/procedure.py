@@ -8,9 +8,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
+from bams_drivers import InstrumentError, Magnet, Source, Switch
 from pymeasure.experiment import Parameter, Procedure
 
-from bams_drivers import InstrumentError, Magnet, Source, Switch
 from bams_procedures.advisor import Advisor
 from bams_procedures.errors import Aborted, LabError, Quench, RunError
 from bams_procedures.lab.loading import load_lab

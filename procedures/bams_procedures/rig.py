@@ -1,9 +1,20 @@
 """The instruments of a lab file, connected."""
 
+from collections.abc import Callable
 from contextlib import ExitStack
 from typing import TypeVar, cast
 
-from bams_drivers import BadOption, Bench, Driver, InstrumentError, LockIn, Source, Voltmeter
+from bams_drivers import (
+    BadOption,
+    Bench,
+    Driver,
+    InstrumentError,
+    LockIn,
+    Source,
+    Thermostat,
+    Voltmeter,
+)
+
 from bams_procedures.errors import LabError, RunError
 from bams_procedures.lab.models import driver_for
 from bams_procedures.lab.schema import Lab, ReadingTable
@@ -52,8 +63,13 @@ class Rig:
             driver.check_settings(reading.time_constant, reading.slope, reading.sensitivity)
         elif isinstance(driver, Voltmeter):
             driver.check_settings(reading.nplc)
+        elif isinstance(driver, Thermostat):
+            highest = driver.highest_setpoint
+            if any(kelvin > highest for kelvin in self._lab.sweep.temperatures):
+                raise LabError(f"sweep.temperatures: the thermostat goes up to {highest:g} K only.")
 
-    def get(self, name: str, role: type[Role]) -> Role:
+    def get(self, name: str, role: Callable[..., Role]) -> Role:
+        """The driver of the table `name`, which `load_lab` has found to play `role`."""
         return cast("Role", self.drivers[name])
 
     @property

@@ -10,8 +10,8 @@ import time
 from collections import Counter
 from pathlib import Path
 
-from tests.procedures.rigs import quick_setup
-from tests.procedures.trials import CAUSES, run_trial
+from tests.procedures.rigs import finish, quick_setup
+from tests.procedures.trials import CAUSES, IN_PROCESS, run_trial
 
 WRONGS = {
     "lost": "Lost a point",
@@ -35,25 +35,38 @@ def count_wrongs(runs, kinds):
     return tallies | {"all": sum(tallies.values(), Counter())}
 
 
-def time_a_point(points=20_000):
-    """Milliseconds in all and of CPU, for drivers, procedure, file and simulators, with no waits."""
-    tables = {"sweep": {"points": points, "rate": "0.5 T/min"}}
+def time_a_point(points=10_000):
+    """Milliseconds on a clock that never waits: in all, and of the measuring thread's CPU.
+
+    The first includes the simulators; the second is procedure, run file, drivers and PyVISA.
+    """
+    tables = {"sweep": {"points": points + 1000, "rate": "0.3 T/min"}}
+    marks = []
     with tempfile.TemporaryDirectory() as folder, quick_setup(folder, tables=tables) as setup:
-        began = time.perf_counter(), time.process_time()
-        taken = len(setup.run().points)
-        spent = time.perf_counter() - began[0], time.process_time() - began[1]
-    return taken, *(1000 * seconds / taken for seconds in spent)
+        run = setup.procedure()
+        for count in (10, 10 + points):
+            setup.rig.clock.when(
+                lambda count=count: len(run.points) >= count,
+                lambda: marks.append((time.perf_counter(), time.thread_time())),
+            )
+        finish(run)
+    return [1000 * (end - start) / points for start, end in zip(*marks, strict=True)]
 
 
 def main(runs=300, *kinds):
-    tallies = count_wrongs(int(runs), kinds or tuple(CAUSES))
+    # Faults that need a process of their own take longer, so they come up half as often.
+    tallies = count_wrongs(int(runs), kinds or (*CAUSES, *IN_PROCESS))
     columns = {"runs": "Runs", "resumed": "Resumed", "points": "Points"} | WRONGS
     print("| Fault |", " | ".join(columns.values()), "|")
     print("|---" * (len(columns) + 1) + "|")
     for kind, tally in tallies.items():
         print(f"| {kind} |", " | ".join(str(tally[column]) for column in columns), "|")
     if not kinds:
-        print("\n{} points: {:.2f} ms each, {:.2f} ms of it CPU".format(*time_a_point()))
+        print(
+            "\nA point takes {:.2f} ms with the simulators, {:.2f} ms without.".format(
+                *time_a_point()
+            )
+        )
     return any(tallies["all"][wrong] for wrong in WRONGS)
 
 

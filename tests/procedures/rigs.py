@@ -6,9 +6,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from bams_lab.cli.simulation import simulated_lab
 from bams_procedures import FieldSweep, load_lab, run_headless
 from bams_simulators import HallBar, SimulatedRig, SteppedClock
+
+from bams_lab.cli.simulation import simulated_lab
 
 
 class AlarmClock(SteppedClock):

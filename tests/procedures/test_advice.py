@@ -1,8 +1,8 @@
 import math
 
 import pytest
-
 from bams_procedures.run_file.record import read_record
+
 from tests.procedures.rigs import good
 
 GOAL = {"start": "0 T", "precision_goal": "2 %"}

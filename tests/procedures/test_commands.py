@@ -3,10 +3,10 @@ import subprocess
 import sys
 
 import pytest
-
-from bams_lab.cli import main
 from bams_procedures import estimate_duration, load_lab
 from bams_simulators import MODELS
+
+from bams_lab.cli import main
 
 
 @pytest.fixture

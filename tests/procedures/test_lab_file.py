@@ -3,10 +3,10 @@
 import re
 
 import pytest
-
-from bams_lab.cli.init import init
 from bams_procedures import LabError, load_lab
 from bams_procedures.lab.quantities import to_si
+
+from bams_lab.cli.init import init
 
 
 @pytest.fixture
@@ -117,6 +117,11 @@ def test_all_mistakes_are_named_at_once(template, load):
 def test_files_saved_by_notepad_are_read(template, load, encoding):
     text = template.replace("1 uA", "2 µA").replace("\n", "\r\n")
     assert load(text, encoding).source.current == 2e-6
+
+
+def test_text_pasted_from_a_manual_is_read(template, load):
+    lab = load(template.replace(" ", "\xa0").replace('"sr830"', '"SR830"'))
+    assert (lab.xx.model, lab.magnet.max_field) == ("sr830", 1)
 
 
 def test_a_legacy_code_page_is_named_not_guessed(template, load):

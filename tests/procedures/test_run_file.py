@@ -2,16 +2,18 @@ import errno
 import io
 import json
 import math
+import shutil
+import sys
 import tempfile
 from pathlib import Path
 
 import pytest
-from pymeasure.experiment import Results
-
-from bams_lab import read_sweeps
 from bams_procedures import FieldSweep, LabError, load_lab
 from bams_procedures.run_file import writer
 from bams_procedures.run_file.record import read_record
+from pymeasure.experiment import Results
+
+from bams_lab import read_sweeps
 from tests.procedures.rigs import finish, good
 
 
@@ -55,6 +57,12 @@ def test_nothing_is_overwritten(set_up):
     taken.write_text("precious", encoding="utf-8")
     assert finish(run).run_file != taken
     assert taken.read_text(encoding="utf-8") == "precious"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows does not delete an open file")
+def test_a_file_that_is_deleted_during_its_run_is_put_back(set_up):
+    run = set_up().run(after=3, then=lambda run: shutil.rmtree(run.run_file.parent))
+    assert read_record(run.run_file).points == run.points
 
 
 def test_a_folder_that_cannot_be_made_is_refused_before_anything_moves(set_up):

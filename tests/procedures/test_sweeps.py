@@ -3,10 +3,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-
 from bams_procedures import estimate_duration, load_lab
 from bams_procedures.lag import FilteredField
 from bams_simulators import Sample
+
 from tests.procedures.rigs import good
 
 QUIET = Sample(noise=1e-6, noise_volts=0.0)

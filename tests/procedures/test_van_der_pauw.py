@@ -2,13 +2,13 @@ import math
 import re
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
-
 from bams_procedures import RunResults
 from bams_procedures.readout.contacts import Curve, non_ohmic_contacts
 from bams_procedures.readout.van_der_pauw import sheet_resistance
 from bams_simulators import Sample, VanDerPauw
+from hypothesis import given
+from hypothesis import strategies as st
+
 from tests.procedures.rigs import good
 
 FEW = {"sweep": {"points": 5}}

@@ -15,12 +15,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
-
-from bams_lab import read_sweeps
-from bams_lab.cli.simulation import CLOCK_SPEED
 from bams_procedures import estimate_duration, load_lab
 from bams_procedures.run_file.record import read_record
 from bams_simulators import MODELS, ScaledClock
+
+from bams_lab import read_sweeps
+from bams_lab.cli.simulation import CLOCK_SPEED
 from tests.procedures.rigs import finish, good, limits_passed, quick_setup
 
 PASSING = ("timeout", "late_reply", "garbled_reply", "dropped_link")

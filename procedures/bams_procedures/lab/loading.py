@@ -9,10 +9,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, get_args
 
+from bams_drivers import BadOption, Wire, check_options
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from bams_drivers import BadOption, Wire, check_options
 from bams_procedures.errors import LabError
 from bams_procedures.lab.agreement import Mistake, disagreements
 from bams_procedures.lab.models import driver_for
@@ -41,10 +41,10 @@ def load_lab(path: str | os.PathLike[str]) -> Lab:
             f"{path} is not valid TOML: {error}. Text and quantities go in straight quotes, as in "
             'max_field = "9 T", and text with a backslash in single ones.'
         ) from None
-    if tables.get("format", LAB_FORMAT) != LAB_FORMAT:
+    if isinstance(tables.get("format"), int) and tables["format"] > LAB_FORMAT:
         raise LabError(
             f"{path}: format is {tables['format']!r}, but this bams-lab reads {LAB_FORMAT}. "
-            "If a newer bams-lab wrote the file, upgrade."
+            "A newer one wrote the file: upgrade."
         )
     return _checked(tables, str(path), lab_file=str(path.resolve()))
 
@@ -71,7 +71,7 @@ def _read_text(path: Path) -> str:
         raise LabError(f"{path} is not UTF-8 text. Save the file as UTF-8.")
     if text.startswith("#Procedure:"):
         raise LabError(f"{path} is a run file, not a lab file. To finish its run, use --resume.")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
 
 
 def _checked(tables: Mapping[str, Any], source: str, lab_file: str) -> Lab:

@@ -17,7 +17,7 @@ def to_si(text: object, unit: str, example: str, *, difference: bool = False) ->
     """The number of `unit` in `text`. A `difference` of 1 °C is 1 K, not 274.15 K."""
     if text == 0 and not isinstance(text, bool):
         return 0.0
-    match = _NUMBER_AND_UNIT.fullmatch(str(text).strip().replace("−", "-").replace("\xa0", " "))
+    match = _NUMBER_AND_UNIT.fullmatch(str(text).strip().replace("−", "-"))
     if match is None or not isinstance(text, str):
         raise ValueError(f'write a number with a decimal point and its unit, such as "{example}"')
     registry = pint.get_application_registry()  # type: ignore[no-untyped-call]

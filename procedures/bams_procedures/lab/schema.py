@@ -2,7 +2,15 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictFloat, StrictInt
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    StrictBool,
+    StrictFloat,
+    StrictInt,
+    field_validator,
+)
 
 from bams_procedures.lab.quantities import (
     Amperes,
@@ -33,6 +41,11 @@ class InstrumentTable(Table):
     model: str
     address: str = Field(min_length=1)
 
+    @field_validator("model")
+    @classmethod
+    def _in_any_case(cls, model: str) -> str:
+        return model if ":" in model else model.lower()
+
     @property
     def options(self) -> dict[str, Any]:
         return dict(self.model_extra or {})
@@ -41,9 +54,9 @@ class InstrumentTable(Table):
 class SampleTable(Table):
     name: str = "sample"
     geometry: Literal["hall_bar", "van_der_pauw"] = "hall_bar"
-    width_over_length: StrictFloat | None = Field(None, gt=0)
-    thickness: Metres | None = Field(None, gt=0)
-    temperature: Kelvin | None = Field(None, gt=0)
+    width_over_length: StrictFloat | None = Field(default=None, gt=0)
+    thickness: Metres | None = Field(default=None, gt=0)
+    temperature: Kelvin | None = Field(default=None, gt=0)
 
 
 class RateLimit(Table):
@@ -55,44 +68,44 @@ class MagnetTable(InstrumentTable):
     max_field: Tesla = Field(gt=0, le=100)
     rate_limits: tuple[RateLimit, ...] = Field(min_length=1)
     at_end: Literal["hold", "zero"] = "hold"
-    switch_heating: Seconds | None = Field(None, gt=0)
-    switch_cooling: Seconds | None = Field(None, gt=0)
-    stall_time: Seconds = Field(60.0, gt=0)
-    tolerance: Tesla = Field(1e-3, gt=0, le=0.01)
+    switch_heating: Seconds | None = Field(default=None, gt=0)
+    switch_cooling: Seconds | None = Field(default=None, gt=0)
+    stall_time: Seconds = Field(default=60.0, gt=0)
+    tolerance: Tesla = Field(default=1e-3, gt=0, le=0.01)
 
 
 class SourceTable(InstrumentTable):
     current: Amperes = Field(gt=0)
-    frequency: Hertz | None = Field(None, gt=0)
-    compliance: Volts | None = Field(None, gt=0)
+    frequency: Hertz | None = Field(default=None, gt=0)
+    compliance: Volts | None = Field(default=None, gt=0)
 
 
 class ThermostatTable(InstrumentTable):
-    tolerance: KelvinStep = Field(0.1, gt=0)
-    stable_for: Seconds = Field(60.0, ge=0)
-    max_wait: Seconds = Field(7200.0, gt=0)
-    max_temperature: Kelvin = Field(325.0, gt=0)
-    typical_rate: KelvinPerSecond = Field(2 / 60, gt=0)
+    tolerance: KelvinStep = Field(default=0.1, gt=0)
+    stable_for: Seconds = Field(default=60.0, ge=0)
+    max_wait: Seconds = Field(default=7200.0, gt=0)
+    max_temperature: Kelvin = Field(default=325.0, gt=0)
+    typical_rate: KelvinPerSecond = Field(default=2 / 60, gt=0)
 
 
 class ReadingTable(Table):
-    time_constant: Seconds = Field(0.1, gt=0)
+    time_constant: Seconds = Field(default=0.1, gt=0)
     slope: Literal[6, 12, 18, 24] = 12
-    sensitivity: Volts | None = Field(None, gt=0)
-    nplc: StrictFloat = Field(1.0, gt=0)
-    delay: Seconds = Field(0.05, ge=0)
+    sensitivity: Volts | None = Field(default=None, gt=0)
+    nplc: StrictFloat = Field(default=1.0, gt=0)
+    delay: Seconds = Field(default=0.05, ge=0)
 
 
 class SweepTable(Table):
     start: Tesla
     stop: Tesla
     mode: Literal["continuous", "stepped"] = "continuous"
-    points: StrictInt = Field(201, ge=2)
-    rate: TeslaPerSecond | None = Field(None, gt=0)
+    points: StrictInt = Field(default=201, ge=2)
+    rate: TeslaPerSecond | None = Field(default=None, gt=0)
     out_and_back: StrictBool = False
-    settle: Seconds = Field(1.0, ge=0)
+    settle: Seconds = Field(default=1.0, ge=0)
     temperatures: tuple[Annotated[Kelvin, Field(gt=0)], ...] = ()
-    precision_goal: Fraction | None = Field(None, gt=0, lt=1)
+    precision_goal: Fraction | None = Field(default=None, gt=0, lt=1)
     placing: Literal["even", "informative"] = "even"
 
     @property

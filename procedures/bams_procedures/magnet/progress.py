@@ -6,6 +6,7 @@ from bams_procedures.magnet.limits import Stretch
 _RUNAWAY_FACTOR = 1.5
 _DEADLINE_FACTOR = 3
 _STALL_ADVICE = "Check the supply's voltage limit and its front panel."
+_OFFSET_ADVICE = "If the supply always reads this far off, raise magnet.tolerance."
 
 
 def has_strayed(field: float, one_end: float, other_end: float, tolerance: float) -> bool:
@@ -52,9 +53,10 @@ class Progress:
         if abs(stop - field) < abs(stop - self._furthest) - self._tolerance:
             self._furthest, self._advanced = field, latest
         if earliest - self._advanced > self._patience:
+            nearly = self._tolerance < abs(stop - field) < 10 * self._tolerance
             raise RunError(
                 f"The ramp to {stop:g} T has stalled at {field:.4f} T for {self._patience:.0f} s "
-                f"(magnet.stall_time). {_STALL_ADVICE}"
+                f"(magnet.stall_time). {_OFFSET_ADVICE if nearly else _STALL_ADVICE}"
             )
         if earliest > self._deadline:
             raise RunError(

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from bams_drivers import Heater, Magnet, MagnetStatus, PassingTrouble
+
 from bams_procedures.errors import Quench, RunError
 from bams_procedures.lab.schema import MagnetTable
 from bams_procedures.magnet.limits import Stretch, plan_ramp

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from bams_drivers import Source
+
 from bams_procedures.lab.schema import Lab
 from bams_procedures.logbook import Logbook
 from bams_procedures.rig import Rig
@@ -67,6 +68,10 @@ class Readout(ABC):
     @abstractmethod
     def read(self) -> Reading:
         """Measure, evenly about the middle of the call."""
+
+    def vet(self, reading: Reading) -> Reading:
+        """Make the checks that can wait until the field has been read."""
+        return reading
 
     def field_seen(self, time: float, field: float) -> float:
         """Told the field at `time`, return the one that a reading taken then belongs to."""

@@ -3,6 +3,7 @@
 import math
 
 from bams_drivers import LockIn, LockInSettings
+
 from bams_procedures.errors import RunError
 from bams_procedures.lab.models import driver_for
 from bams_procedures.lab.schema import Lab
@@ -49,17 +50,17 @@ class LockInHallBar(Readout):
         self._check_references()
 
     def read(self) -> Reading:
-        limited = self._source.in_compliance()
         self._latest = xx, xy = self._lock_ins[0].read(), self._lock_ins[1].read()
         raw = (xx.x, xy.x, xx.y, xy.y)
-        if self._source.in_compliance() or limited:
-            return Reading(raw, flag=COMPLIANCE)
         if xx.overloaded or xy.overloaded:
             return Reading(raw, flag=OVERLOAD)
         if xx.unlocked or xy.unlocked:
             return Reading(raw, flag=UNLOCKED)
         squares = self._lab.sample.width_over_length or 1.0
         return Reading(raw, xx.x / self.current * squares, xy.x / self.current)
+
+    def vet(self, reading: Reading) -> Reading:
+        return Reading(reading.raw, flag=COMPLIANCE) if self._source.in_compliance() else reading
 
     def field_seen(self, time: float, field: float) -> float:
         return self._filtered.add(time, field)

@@ -1,5 +1,6 @@
 """Getting lines onto the disk, whole and at once."""
 
+import errno
 import itertools
 import os
 import re
@@ -9,6 +10,8 @@ from datetime import datetime
 from io import FileIO
 from pathlib import Path
 from typing import Self
+
+_LEAST_SYNC_INTERVAL = 0.05
 
 
 def proposed_path(folder: Path, sample_name: str) -> Path:
@@ -28,7 +31,7 @@ class LineWriter:
         self._file = file
         self._size = file.seek(0, os.SEEK_END)
         self._unsynced = threading.Event()
-        self._closing = False
+        self._closing = threading.Event()
         self._sync_error: OSError | None = None
         self._syncer = threading.Thread(target=self._keep_synced, name="run file", daemon=True)
         self._syncer.start()
@@ -40,7 +43,7 @@ class LineWriter:
         for number in itertools.count(1):
             path = proposed if number == 1 else proposed.with_stem(f"{proposed.stem}_{number}")
             with suppress(FileExistsError):
-                writer = cls(path, FileIO(path, "x"))
+                writer = cls(path, FileIO(path, "x+"))
                 break
         try:
             writer.write(header)
@@ -76,19 +79,33 @@ class LineWriter:
         self._unsynced.set()
 
     def close(self) -> None:
-        self._closing = True
+        """If the file was deleted meanwhile, it is put back."""
+        self._closing.set()
         self._unsynced.set()
         self._syncer.join()
         with self._file:
+            self._sync()
+            if not self.path.exists():
+                self._file.seek(0)
+                self.path.parent.mkdir(parents=True, exist_ok=True)
+                self.path.write_bytes(self._file.readall())
+
+    def _sync(self) -> None:
+        try:
             os.fsync(self._file.fileno())
+        except OSError as error:
+            # Some network drives cannot be asked to.
+            if error.errno not in (errno.EINVAL, errno.ENOTSUP):
+                raise
 
     def _keep_synced(self) -> None:
         while True:
             self._unsynced.wait()
             self._unsynced.clear()
-            if self._closing:
+            if self._closing.is_set():
                 return
             try:
-                os.fsync(self._file.fileno())
+                self._sync()
             except OSError as error:
                 self._sync_error = error
+            self._closing.wait(_LEAST_SYNC_INTERVAL)
