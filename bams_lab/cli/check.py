@@ -21,26 +21,30 @@ def check(
     """Validate a lab file and talk to each instrument. Moves and changes nothing."""
     from bams_procedures import LabError, load_lab
     from bams_procedures.cautions import cautions
-    from bams_procedures.inspection import inspect_rig
+    from bams_procedures.inspection import InstrumentReport, inspect_rig
+
+    problems: list[str] = []
+
+    def show(report: InstrumentReport) -> None:
+        verdict = "ok" if report.problem is None else "FAILED"
+        details = ": ".join(filter(None, (report.identity, report.state)))
+        print(printable(f"{report.name:<11} {verdict:<7} {details}".rstrip()), flush=True)
+        if report.problem is not None:
+            problems.append(f"[{report.name}] {report.problem}")
 
     try:
         lab = load_lab(lab_file)
-        print(f"{lab_file} is valid.\n{_describe_plan(lab)}\n", flush=True)
-        inspection = inspect_rig(lab)
+        print(f"{_describe_plan(lab)}\n", flush=True)
+        duration = inspect_rig(lab, show)
     except LabError as error:
         raise InputError(str(error)) from None
-    for report in inspection.instruments:
-        verdict = "ok" if report.problem is None else "FAILED"
-        details = ": ".join(filter(None, (report.identity, report.state)))
-        print(printable(f"{report.name:<11} {verdict:<7} {details}".rstrip()))
-    print(f"\nEstimated duration: {_spoken(inspection.duration)}", end="")
+    print(f"\nEstimated duration: {_spoken(duration)}", end="")
     print(", or less if the precision goal is met." if lab.sweep.precision_goal else ".")
     for caution in cautions(lab):
         print(f"Warning: {caution.message}")
-    problems = [report for report in inspection.instruments if report.problem is not None]
     print("Not ready." if problems else "Ready to run.", "Nothing was changed.", flush=True)
-    for report in problems:
-        print_error(f"[{report.name}] {report.problem}")
+    for problem in problems:
+        print_error(problem)
     if problems:
         raise Exit(1)
 

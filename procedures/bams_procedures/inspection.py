@@ -1,5 +1,6 @@
 """Talking to each instrument of a lab file, and changing nothing."""
 
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
 
@@ -22,20 +23,11 @@ class InstrumentReport:
     """Why a run could not start."""
 
 
-@dataclass(frozen=True)
-class Inspection:
-    instruments: tuple[InstrumentReport, ...]
-    duration: float
-    """The run's estimated real seconds."""
+def inspect_rig(lab: Lab, tell: Callable[[InstrumentReport], None]) -> float:
+    """Report on each instrument in turn, and return the run's estimated real seconds.
 
-    @property
-    def ready(self) -> bool:
-        return all(report.problem is None for report in self.instruments)
-
-
-def inspect_rig(lab: Lab) -> Inspection:
-    """Raises LabError if a run is using the rig."""
-    reports = []
+    Raises LabError if a run is using the rig, or for a setting that a model cannot give.
+    """
     present: dict[str, float] = {}
     with closing(Rig(lab)) as rig:
         for name in lab.instruments:
@@ -44,9 +36,8 @@ def inspect_rig(lab: Lab) -> Inspection:
                 state = _look_at(rig.connect(name), lab, present)
             except (RunError, InstrumentError) as error:
                 problem = str(error).removeprefix(f"[{name}] ")
-            reports.append(InstrumentReport(name, rig.identities.get(name), state, problem))
-    duration = estimate_duration(lab, present.get("field", 0.0), present.get("temperature"))
-    return Inspection(tuple(reports), duration)
+            tell(InstrumentReport(name, rig.identities.get(name), state, problem))
+    return estimate_duration(lab, present.get("field", 0.0), present.get("temperature"))
 
 
 def _look_at(driver: Driver, lab: Lab, present: dict[str, float]) -> str:
@@ -61,5 +52,6 @@ def _look_at(driver: Driver, lab: Lab, present: dict[str, float]) -> str:
         return "output on" if driver.is_on() else "output off"
     if isinstance(driver, LockIn):
         settings = driver.settings()
-        return f"{settings.frequency:g} Hz, range {settings.sensitivity:g} V"
+        reference = "internal" if settings.internal_reference else "external"
+        return f"{reference} reference, range {settings.sensitivity:g} V"
     return "answers"

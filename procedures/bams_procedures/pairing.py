@@ -46,6 +46,7 @@ class Pairing:
         after = self._magnet.field()
         ended = self._clock.now()
         reading = self._readout.vet(reading)
+        self._durations.append(ended - began)
         # Each field counts for the moment of its reply, as the meters' readings do.
         field = before + (after - before) * (time - opened) / (ended - opened or 1.0)
         if self._magnet.rate:
@@ -56,7 +57,6 @@ class Pairing:
 
     def _was_prompt(self, duration: float) -> bool:
         """A delay may fall on either side of a reading, so it can shift the field by half."""
-        self._durations.append(duration)
         usual = min(self._durations)
         allowed = max(2 * self._field_error / self._magnet.rate, usual / 2)
         prompt = duration - usual <= allowed * self._leniency

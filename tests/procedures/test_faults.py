@@ -78,7 +78,7 @@ def test_a_second_run_or_a_check_is_refused_while_the_first_is_alive(set_up):
         before = setup.rig.settings()
         refusals.append(setup.run().outcome)
         try:
-            inspect_rig(load_lab(setup.lab_file))
+            inspect_rig(load_lab(setup.lab_file), print)
         except LabError as error:
             refusals.append(error)
         refusals.append(setup.rig.settings() == before)

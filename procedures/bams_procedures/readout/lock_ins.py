@@ -34,6 +34,7 @@ class LockInHallBar(Readout):
         self._lock_ins = self._rig.get("xx", LockIn), self._rig.get("xy", LockIn)
         for lock_in in self._lock_ins:
             lock_in.configure(wanted.time_constant, wanted.slope, wanted.sensitivity)
+        self._order = 1
         self._filtered = FilteredField(wanted.time_constant, wanted.slope // 6)
         self._series_resistance = driver_for(self._lab, "source")[1].get(
             "series_resistance", math.inf
@@ -50,7 +51,10 @@ class LockInHallBar(Readout):
         self._check_references()
 
     def read(self) -> Reading:
-        self._latest = xx, xy = self._lock_ins[0].read(), self._lock_ins[1].read()
+        # They take turns to go first, or on a ramp each would always be a little off its field.
+        self._order = -self._order
+        xx, xy = [lock_in.read() for lock_in in self._lock_ins[:: self._order]][:: self._order]
+        self._latest = xx, xy
         raw = (xx.x, xy.x, xx.y, xy.y)
         if xx.overloaded or xy.overloaded:
             return Reading(raw, flag=OVERLOAD)
