@@ -28,6 +28,8 @@ def analyze(
     errors: Errors | None = None,
     rescue: bool = True,
     anisotropy: tuple[float, float] | None = None,
+    carriers: int | None = None,
+    peak_shape: str = "sharp",
 ) -> Analysis:
     """The carriers of one sweep with their intervals, its spectrum, warnings and a verdict.
 
@@ -44,6 +46,8 @@ def analyze(
         rescue: Whether a field window or an extra term may be used against what lies outside
             the classical model. It is named in either case.
         anisotropy: The factors γ ≥ 1 on σxx of electrons and of holes.
+        carriers: For "multicarrier", how many to fit. By default the data decide.
+        peak_shape: For "multicarrier", "sharp" or "non-degenerate".
     """
     fields, rho = checked_points(field, rho_xx, rho_xy)
     if thickness is not None:
@@ -61,6 +65,8 @@ def analyze(
         errors=errors,
         rescue=rescue,
         anisotropy=anisotropy,
+        carriers=carriers,
+        peak_shape=peak_shape,
     )
 
 
@@ -73,15 +79,33 @@ def analyze_sweep(
     errors: Errors | None = None,
     rescue: bool = True,
     anisotropy: tuple[float, float] | None = None,
+    carriers: int | None = None,
+    peak_shape: str = "sharp",
 ) -> Analysis:
     """`analyze` for a sweep from `read_sweeps`, whose warnings pass into the result."""
     options = Options(min_field, max_field, errors, rescue, anisotropy)
-    with one_thread():
-        return replace(study_sweep(sweep, options).analysis, method=method)
+    return examine(
+        sweep, method=method, carriers=carriers, peak_shape=peak_shape, **vars(options)
+    ).analysis
 
 
-def examine(sweep: Sweep, *, method: str = "bams", **options: Any) -> Study:
+def examine(
+    sweep: Sweep,
+    *,
+    method: str = "bams",
+    carriers: int | None = None,
+    peak_shape: str = "sharp",
+    **options: Any,
+) -> Study:
     """`analyze_sweep` with its working, from which the rest of a sweep can be planned."""
+    if (method, carriers, peak_shape) == ("bams", None, "sharp"):
+        with one_thread():
+            return study_sweep(sweep, Options(**options))
+    # The other methods are loaded only when asked for: they would slow every start.
+    from bams_lab.analysis.comparison import second_opinion
+    from bams_lab.methods.choice import Choice
+
+    choice = Choice(method, carriers, peak_shape)
     with one_thread():
         study = study_sweep(sweep, Options(**options))
-        return replace(study, analysis=replace(study.analysis, method=method))
+        return replace(study, analysis=second_opinion(study, choice))

@@ -83,8 +83,8 @@ def _what_could_hide(study: Study, fit: Fit, limit: float) -> str:
     density = most * fit.model.conductivity.sum() * limit / ELEMENTARY_CHARGE
     text = (
         f"Carriers slower than {_rounded(CM2_PER_M2 / reached)} cm²/Vs show clearly only above the "
-        f"{reached:.3g} T reached. They could still hide with up to {_rounded(100 * most)} % of the "
-        f"conductivity, which is {density * analysis.density_scale:.1e} {analysis.density_unit} "
+        f"{reached:.3g} T reached. They could still hide with up to {_rounded(100 * most)} % of "
+        f"the conductivity, which is {density * analysis.density_scale:.1e} {analysis.density_unit} "
         f"at {_rounded(CM2_PER_M2 / limit)} cm²/Vs, and more if they are slower."
     )
     if limit > 1.05 * reached:
