@@ -7,6 +7,7 @@ from bams_drivers.link.link import Link
 from bams_drivers.link.wire import SerialPort, Wire
 from bams_drivers.models import find_model, model_names
 from bams_drivers.options import check_options, option_units
+from bams_drivers.remote_clock import RemoteClock
 from bams_drivers.roles.lock_in import LockIn, LockInReading, LockInSettings
 from bams_drivers.roles.magnet import Heater, Magnet, MagnetStatus
 from bams_drivers.roles.source import Source
@@ -30,6 +31,7 @@ __all__ = [
     "Option",
     "PassingTrouble",
     "Refusal",
+    "RemoteClock",
     "SerialPort",
     "Source",
     "Switch",

@@ -9,6 +9,7 @@ from bams_simulators.sample.carrier import Carrier
 from bams_simulators.sample.geometry import HallBar, VanDerPauw
 from bams_simulators.sample.presets import SAMPLE_FAULTS, with_fault
 from bams_simulators.sample.sample import Sample
+from bams_simulators.shared_clock import SharedClock
 
 __all__ = [
     "MODELS",
@@ -22,6 +23,7 @@ __all__ = [
     "HallBar",
     "Sample",
     "ScaledClock",
+    "SharedClock",
     "SimulatedRig",
     "SteppedClock",
     "VanDerPauw",

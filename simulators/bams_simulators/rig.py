@@ -17,6 +17,7 @@ from bams_simulators.instruments.lock_ins import LockIn
 from bams_simulators.models import LOCK_INS, METERS, MODELS, OTHERS
 from bams_simulators.sample.geometry import VanDerPauw
 from bams_simulators.sample.sample import Sample
+from bams_simulators.shared_clock import SharedClock
 from bams_simulators.wire.instrument import Instrument
 from bams_simulators.wire.line import Line
 from bams_simulators.wire.server import Server
@@ -79,6 +80,8 @@ class SimulatedRig:
 
     def __enter__(self) -> Self:
         try:
+            if isinstance(self.clock, SharedClock):
+                self.clock.serve()
             for place, line in self._lines.items():
                 if line not in self._servers:
                     self._servers[line] = Server(line, place in self._serial)
@@ -92,6 +95,8 @@ class SimulatedRig:
     def __exit__(self, *exception: object) -> None:
         while self._servers:
             self._servers.popitem()[1].close()
+        if isinstance(self.clock, SharedClock):
+            self.clock.close()
 
     def inject(
         self,

@@ -8,8 +8,8 @@ import threading
 import time
 
 import pytest
-from bams_drivers import Bench, LockIn, Magnet, Source, find_model
-from bams_simulators import MODELS, ScaledClock, SimulatedRig, SteppedClock
+from bams_drivers import Bench, LockIn, Magnet, RemoteClock, Source, find_model
+from bams_simulators import MODELS, ScaledClock, SharedClock, SimulatedRig, SteppedClock
 from bams_simulators.cryostat.low_pass import LowPass
 from pytest import approx
 
@@ -19,8 +19,9 @@ SERVE = """
 import json, sys
 from bams_simulators import *
 sample = Sample((Carrier(0.5, 1e16, width=0),), noise=0, noise_volts=0, misalignment=0)
-with SimulatedRig(sample, clock=ScaledClock(400)) as rig:
-    print(json.dumps({place: end.address for place, end in rig.endpoints.items()}), flush=True)
+with SimulatedRig(sample, clock=SharedClock(1e5)) as rig:
+    addresses = {place: endpoint.address for place, endpoint in rig.endpoints.items()}
+    print(json.dumps([rig.clock.port, addresses]), flush=True)
     sys.stdin.read()
 """
 
@@ -29,12 +30,12 @@ def received(client):
     return iter(lambda: client.recv(4096), b"")
 
 
-def test_in_another_process_a_reading_lies_between_its_two_fields_less_the_lag():
-    """However late either process is: the pauses stand for a busy computer."""
-    tesla_per_volt, rate = 1e16 * 1.602176634e-19 / 1e-6, 1e-4
+def test_in_another_process_a_reading_trails_the_field_by_its_lag_however_late_it_is_asked_for():
+    tesla_per_volt, rate = 1e16 * 1.602176634e-19 / 1e-6, 0.01
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", SERVE], **pipes) as server, Bench() as bench:
-        addresses, clock = json.loads(server.stdout.readline()), ScaledClock(400)
+        port, addresses = json.loads(server.stdout.readline())
+        clock = RemoteClock(port, 1e5)
         magnet, source, lock_in = (
             bench.connect(find_model(role, model), addresses[place], timeout=20)
             for role, model, place in (
@@ -46,15 +47,33 @@ def test_in_another_process_a_reading_lies_between_its_two_fields_less_the_lag()
         source.configure(1e-6, frequency=17.0)
         source.on()
         lock_in.configure(3.0, 24)
-        lag = rate * lock_in.settings().lag
+        lock_in.read()
         magnet.start_ramp(14.0, rate)
-        clock.sleep(80)
-        for pause in (0, 0, 5, 0, 20, 1, 0):
-            before = magnet.field()
-            seen = lock_in.read().x * tesla_per_volt + lag
-            after = magnet.field()
-            assert before - lag / 100 < seen < after + lag / 100
-            clock.sleep(pause)
+        began = clock.now()
+        for busy in (0, 0.02, 0):  # real seconds, in which a free clock would end the ramp
+            clock.sleep(100)
+            field = magnet.field()
+            time.sleep(busy)
+            assert field - lock_in.read().x * tesla_per_volt == approx(rate * 12, rel=1e-3)
+            assert field == approx(rate * (clock.now() - began), abs=2e-4)
+        clock.close()
+
+
+def test_a_shared_clock_runs_on_when_its_client_is_gone_and_the_client_when_its_server_is():
+    with SimulatedRig(clock=SharedClock(1e4)) as rig:
+        first = RemoteClock(rig.clock.port, 1e4)
+        first.sleep(50)
+        stopped_at = first.now()
+        assert rig.clock.now() == stopped_at == rig.clock.now()
+        first.close()
+        while rig.clock.now() < stopped_at + 100:
+            time.sleep(0.001)
+        second = RemoteClock(rig.clock.port, 1e4)
+        earlier = second.now()
+        assert earlier >= stopped_at + 100
+    second.sleep(100)
+    assert second.now() >= earlier + 99
+    second.close()
 
 
 def test_the_filter_gives_the_same_in_one_long_step_as_in_many_short_ones():
@@ -72,7 +91,14 @@ def test_a_stepped_clock_with_a_speed_keeps_exact_time_and_is_never_early():
     assert clock.now() == 50 and time.perf_counter() - began > 0.03
 
 
-@pytest.mark.parametrize("clock", [ScaledClock, SteppedClock])
+def test_a_scaled_clock_is_real_time_times_its_speed():
+    outer = time.perf_counter()
+    clock = ScaledClock(1000)
+    clock.sleep(20)
+    assert 19 < clock.now() <= 1000 * (time.perf_counter() - outer)
+
+
+@pytest.mark.parametrize("clock", [ScaledClock, SharedClock, SteppedClock])
 def test_a_clock_needs_a_positive_speed(clock):
     with pytest.raises(ValueError, match="positive"):
         clock(0)
@@ -80,7 +106,7 @@ def test_a_clock_needs_a_positive_speed(clock):
 
 def test_it_serves_on_loopback_and_leaves_nothing_behind():
     threads = set(threading.enumerate())
-    with SimulatedRig(thermostat="ppms") as rig:
+    with SimulatedRig(thermostat="ppms", clock=SharedClock(10)) as rig:
         assert all("127.0.0.1:" in endpoint.address for endpoint in rig.endpoints.values())
         port = int(rig.endpoints["magnet"].address.split("::")[2])
         client = socket.create_connection(("127.0.0.1", port), timeout=20)
