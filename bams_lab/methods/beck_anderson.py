@@ -5,7 +5,7 @@ import numpy as np
 from bams_lab.errors import InputError
 from bams_lab.findings import Finding
 from bams_lab.methods.envelope import best_envelope, field_sets, gram_matrix
-from bams_lab.methods.lines import drawn, grouped
+from bams_lab.methods.lines import drawn, joined
 from bams_lab.methods.opinion import Opinion, Question
 from bams_lab.spectrum.grid import mobility_grid
 
@@ -29,10 +29,7 @@ def beck_anderson(question: Question) -> Opinion:
         raise InputError(f"The Beck–Anderson envelope has no peak. {cause}")
     # Peaks too narrow for the grid are drawn in.
     outline = np.maximum(envelope.at(grid), drawn(grid, mobility, height))
-    groups = grouped(mobility)
-    carriers = question.carriers_at(
-        groups @ (mobility * height) / (groups @ height), groups @ height
-    )
+    carriers = question.carriers_at(*joined(mobility, height))
     spectrum = question.spectrum(grid, outline * height.sum() / outline.sum())
     return Opinion(spectrum, carriers, findings, question.spectrum(mobility, height))
 

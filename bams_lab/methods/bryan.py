@@ -2,9 +2,17 @@
 
 from dataclasses import replace
 
+import numpy as np
+
+from bams_lab.errors import InputError
 from bams_lab.methods.opinion import Opinion, Question, read_spectrum
+from bams_lab.spectrum.curves import Curves
 from bams_lab.spectrum.grid import mobility_grid
 from bams_lab.spectrum.inversion import Recipe, invert
+from bams_lab.spectrum.result import Spectrum
+
+# Data without noise can ask more than the grid gives. They are then followed to this part of |ρ|.
+_SAFE_DETAIL = 1e-4
 
 
 def summed(question: Question) -> Opinion:
@@ -20,9 +28,17 @@ def historic(question: Question) -> Opinion:
 
 
 def _opinion(question: Question, recipe: Recipe) -> Opinion:
-    curves, recipe = question.curves, replace(recipe, anisotropy=question.anisotropy)
-    spectrum = invert(curves, mobility_grid(curves), recipe=recipe).spectrum
+    spectrum = _invert(question.curves, replace(recipe, anisotropy=question.anisotropy))
     if recipe.alpha_rule != "bryan":
         # The band belongs to the average over α.
         spectrum = replace(spectrum, band=None)
     return read_spectrum(question, spectrum)
+
+
+def _invert(curves: Curves, recipe: Recipe) -> Spectrum:
+    grid = mobility_grid(curves)
+    try:
+        return invert(curves, grid, recipe=recipe).spectrum
+    except InputError:
+        floored = np.maximum(curves.error, _SAFE_DETAIL * np.hypot(*curves.rho))
+        return invert(replace(curves, error=floored), grid, recipe=recipe).spectrum

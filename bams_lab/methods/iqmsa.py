@@ -7,6 +7,8 @@ allow.
 
 import numpy as np
 
+from bams_lab.methods.envelope import best_envelope
+from bams_lab.methods.lines import drawn
 from bams_lab.methods.opinion import Opinion, Question, read_spectrum
 from bams_lab.methods.progress import Progress
 from bams_lab.physics import Array, ComplexArray
@@ -19,9 +21,9 @@ _NUDGE = 1e-4
 # Weight is added in bumps, made by this many passes of a three-point average. A narrower bump is
 # taken only if it lowers the error by this factor.
 _SMOOTHINGS, _BETTER = (6, 2, 1, 0), 10.0
-# Changes to three points: add or delete, shift, and sharpen or smooth.
-_PATTERNS = ((0.0, 1.0, 0.0), (0.0, 1.0, -1.0), (-0.5, 1.0, -0.5))
-_SPACINGS = (1, 3)
+# Changes to three points, and their spacing. A negative step deletes, shifts back or smooths.
+_ADD, _SHIFT, _SHARPEN = (0.0, 1.0, 0.0), (0.0, 1.0, -1.0), (-0.5, 1.0, -0.5)
+_MOVES = ((_ADD, 1), (_SHIFT, 1), (_SHIFT, 3), (_SHARPEN, 1), (_SHARPEN, 3))
 
 
 def iqmsa(question: Question) -> Opinion:
@@ -29,8 +31,8 @@ def iqmsa(question: Question) -> Opinion:
     sigma, kernel = question.smooth.conductivity(field), question.kernel(field, mobility)
     columns, data = _equations(question, field, mobility, np.abs(sigma))
     average = sum(np.eye(len(mobility), k=k) for k in (-1, 0, 0, 1)) / 4
-    amounts, passes = np.zeros(len(mobility)), _SMOOTHINGS[0]
-    stages = []
+    amounts = drawn(mobility, *best_envelope(question).peaks(mobility))
+    passes, stages = _SMOOTHINGS[0], []
     for fewer in _SMOOTHINGS:
         amounts, passes = np.linalg.matrix_power(average, passes - fewer) @ amounts, fewer
         bumps = np.linalg.matrix_power(average, passes)
@@ -66,11 +68,13 @@ class _Search:
         self.amounts, self._columns, self._data = amounts, columns, data
         self._powers = np.sum(columns**2, axis=1)
         self._damping = 0.1
-        size, reach = len(amounts), max(_SPACINGS)
-        centres = np.arange(reach, size - reach)
-        moves = [(pattern, spacing) for pattern in _PATTERNS for spacing in _SPACINGS][1:]
-        self._touched = np.hstack([centres + np.outer([-1, 0, 1], gap) for _, gap in moves])
-        self._signs = np.repeat(np.array([pattern for pattern, _ in moves]).T, len(centres), axis=1)
+        size = len(amounts)
+        # Moves wrap round, which joins the fastest electrons to the fastest holes.
+        self._touched = np.hstack(
+            [np.arange(size) + np.outer([-1, 0, 1], gap) for _, gap in _MOVES]
+        )
+        self._touched %= size
+        self._signs = np.repeat(np.array([pattern for pattern, _ in _MOVES]).T, size, axis=1)
         # Values alone decide these moves, not slopes.
         self._rows, self._values = columns[:, :2].reshape(-1, size), data[:, :2].ravel()
         effects = np.sum(self._rows[:, self._touched] * self._signs, axis=1)

@@ -88,7 +88,8 @@ class Lines:
     def reshaped(self, shape: Shape) -> "Lines":
         """The nearest best fit of the same carriers with another shape."""
         form = np.full(len(self.mobility), shape.starts[0])
-        return _refined(self.equations, shape, self.mobility, form)
+        # Left free, a faint carrier would be moved to stand in for a strong one's width.
+        return _refined(self.equations, shape, self.mobility, form, leash=0.25)
 
 
 def most_lines(question: Question) -> int:
@@ -146,7 +147,10 @@ def _merged(equations: Equations, mobility: Array, weight: Array, count: int) ->
     return np.asarray(5 * equations.unit * np.sinh(position))
 
 
-def _refined(equations: Equations, shape: Shape, mobility: Array, form: Array) -> Lines:
+def _refined(
+    equations: Equations, shape: Shape, mobility: Array, form: Array, leash: float = np.inf
+) -> Lines:
+    """`leash` is how far each ln |μ| may move."""
     count, top = len(mobility), float(np.arcsinh(equations.grid[-1] / equations.unit))
 
     def unpack(values: Array) -> tuple[Array, Array]:
@@ -158,8 +162,10 @@ def _refined(equations: Equations, shape: Shape, mobility: Array, form: Array) -
         mobility, form = unpack(values)
         return equations.solve(equations.columns(mobility, shape, form))
 
-    limits = np.transpose([(-top, top)] * count + [shape.limits] * count * shape.parameters)
-    first = np.append(np.arcsinh(mobility / equations.unit), form)[: limits.shape[1]]
+    position = np.arcsinh(mobility / equations.unit)
+    allowed = np.clip(np.add.outer(position, [-leash, leash]), -top, top)
+    limits = np.transpose([*allowed, *[shape.limits] * count * shape.parameters])
+    first = np.append(position, form)[: limits.shape[1]]
     result = least_squares(
         lambda values: solve(values)[1],
         np.clip(first, *limits),

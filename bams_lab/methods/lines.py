@@ -4,8 +4,8 @@ import numpy as np
 
 from bams_lab.physics import Array
 
-# Lines of one sign within this factor are how a method of sharp lines draws one broad peak.
-_SAME_PEAK = 1.5
+# Methods split a broad peak into lines of one sign that lie within this factor.
+_SAME_PEAK = 1.35
 
 
 def grouped(mobility: Array) -> Array:
@@ -15,6 +15,13 @@ def grouped(mobility: Array) -> Array:
     apart = (ratio < 1 / _SAME_PEAK) | (ratio > _SAME_PEAK)
     label = np.append(0, np.cumsum(apart))[np.argsort(order)]
     return np.asarray(np.unique(label)[:, None] == label, dtype=float)
+
+
+def joined(mobility: Array, conductivity: Array) -> tuple[Array, Array]:
+    """The centroid and the sum of the lines of each peak."""
+    groups = grouped(mobility)
+    total = groups @ conductivity
+    return groups @ (mobility * conductivity) / total, total
 
 
 def drawn(grid: Array, mobility: Array, conductivity: Array) -> Array:

@@ -93,7 +93,7 @@ def _with_intervals(carrier: Carrier, margin: Array, trusted: bool) -> Carrier:
             return 0.0, np.inf
         return float(value * np.exp(-half)), float(value * np.exp(half))
 
-    sharp = trusted and carrier.status != "suspect" and (margin < _TOLERATED).all()
+    sharp = trusted and (margin < _TOLERATED).all()
     return replace(
         carrier,
         status="resolved" if sharp else carrier.status,

@@ -7,6 +7,7 @@ import numpy as np
 
 from bams_lab.carriers.carrier import Carrier
 from bams_lab.findings import Finding
+from bams_lab.methods.lines import joined
 from bams_lab.methods.smoothing import SmoothCurves, smooth_curves
 from bams_lab.physics import ELEMENTARY_CHARGE, Array, ComplexArray, drude_kernel
 from bams_lab.spectrum.curves import Curves
@@ -73,7 +74,9 @@ class Opinion:
 def read_spectrum(question: Question, spectrum: Spectrum, *findings: Finding | None) -> Opinion:
     """Each peak as a carrier, at its centroid."""
     peaks = find_peaks(spectrum, SMALLEST_LISTED)
-    carriers = question.carriers_at(*np.array([(p.mobility, p.conductivity) for p in peaks]).T)
+    carriers = question.carriers_at(
+        *joined(*np.array([(p.mobility, p.conductivity) for p in peaks]).T)
+    )
     # Negative lobes show how large a ripple the method makes by itself.
     ripple = 0.0
     if spectrum.conductivity.min() < 0:
@@ -82,9 +85,9 @@ def read_spectrum(question: Question, spectrum: Spectrum, *findings: Finding | N
     # What piles up at an end of the grid belongs somewhere beyond it.
     size = np.abs(spectrum.mobility)
     lowest = 1.2 * size.min() if size.min() * spectrum.max_field > 0.01 else 0.0
-    for k, peak in enumerate(peaks):
+    for k, peak in enumerate(carriers):
         if peak.conductivity < 1.5 * ripple or not lowest < abs(peak.mobility) < size.max() / 1.2:
-            carriers[k] = replace(carriers[k], status="suspect")
+            carriers[k] = replace(peak, status="suspect")
     return Opinion(spectrum, carriers, tuple(filter(None, findings)))
 
 

@@ -9,7 +9,7 @@ from bams_lab.physics import Array, ComplexArray
 # Misfits are parts of |σ|. Below this one, more iterations no longer move a peak.
 _FINEST = 2e-5
 # The largest that pass for convergence, in an iteration that has settled and one that has not.
-_AT_REST, _ON_THE_WAY = 1e-2, 5e-3
+_AT_REST, _ON_THE_WAY = 1e-2, 7e-3
 # An iteration has settled if the second half of its steps lowered the misfit by less than this.
 _SETTLED = 0.1
 

@@ -12,7 +12,7 @@ from bams_lab.methods.paired_grid import PairedGrid
 from bams_lab.methods.progress import Progress
 from bams_lab.physics import Array, ComplexArray
 
-_PER_DECADE = 20
+_PER_DECADE = 30
 # The data are carried on to this multiple of the highest field, to reach slower carriers.
 _EXTRAPOLATION = 30.0
 _RELAXATION = 0.03

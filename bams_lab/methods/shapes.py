@@ -26,10 +26,11 @@ class Shape:
 
 SHARP = Shape(np.ones(1), np.ones_like)
 
-# A Gaussian by three-point quadrature. The parameter is its relative variance.
+# A Gaussian, by quadrature. The parameter is its relative variance.
+_NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(7)
 BROAD = Shape(
-    np.array([1, 4, 1]) / 6,
-    lambda variance: 1 + np.sqrt(3 * variance) * np.array([-1, 0, 1]),
+    _WEIGHTS / _WEIGHTS.sum(),
+    lambda variance: 1 + np.sqrt(variance) * _NODES,
     limits=(0.0, 0.2**2),
     starts=(0.005,),
 )

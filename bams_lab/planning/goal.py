@@ -80,11 +80,13 @@ def _what_could_hide(study: Study, fit: Fit, limit: float) -> str:
     reached, analysis = fit.target.curves.max_field, study.analysis
     mobility, share = hidden_shares(fit)
     most = float(share[np.abs(mobility) * reached <= 1].max())
-    density = most * fit.model.conductivity.sum() * limit / ELEMENTARY_CHARGE
+    density = (
+        most * fit.model.conductivity.sum() * limit / ELEMENTARY_CHARGE * analysis.density_scale
+    )
     text = (
         f"Carriers slower than {_rounded(CM2_PER_M2 / reached)} cm²/Vs show clearly only above the "
         f"{reached:.3g} T reached. They could still hide with up to {_rounded(100 * most)} % of "
-        f"the conductivity, which is {density * analysis.density_scale:.1e} {analysis.density_unit} "
+        f"the conductivity, which is {density:.1e} {analysis.density_unit} "
         f"at {_rounded(CM2_PER_M2 / limit)} cm²/Vs, and more if they are slower."
     )
     if limit > 1.05 * reached:
