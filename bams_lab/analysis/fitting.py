@@ -38,6 +38,9 @@ def account_for(points: Points, options: Options) -> Account:
     """The spectrum, its peaks confirmed by least squares, and extra terms where they pay."""
     account = classical_account(points, options)
     best, *rivals = explanations(account.fit)
+    if best.model.terms and best.misfits and best.variance.max() > 25:
+        # So rough a rescue does not overrule the plain fit.
+        rivals.append(account.fit)
     if not options.rescue:
         return replace(_recheck_spikes(account), diagnosis=best)
     account = _recheck_spikes(replace(account, fit=best, rivals=tuple(rivals)))
@@ -115,11 +118,7 @@ def _recheck_spikes(account: Account) -> Account:
     points, fit = account.points, account.fit
     curves = points.curves
     residual = (curves.rho - predict_readings(fit.model, curves.field)) / curves.error
-    spikes = confirmed_spikes(residual)
-    # A run of bad readings outvotes its neighbours, but is still far from the fit.
-    spikes |= points.spikes & (
-        np.abs(residual) > 5 * np.maximum(fit.variance, 1)[:, None] ** 0.5
-    ).any(0)
+    spikes = confirmed_spikes(residual, points.spikes)
     if np.array_equal(spikes, points.spikes) or (~spikes).sum() < MIN_POINTS:
         return replace(account, fit=refine(fit.target, fit.model))
     points = replace(points, spikes=spikes)

@@ -7,6 +7,7 @@ import numpy as np
 from bams_lab.analysis.options import Options
 from bams_lab.checks.oscillations import find_oscillation
 from bams_lab.checks.symmetry import History, Repairs, find_repairs, repair_findings
+from bams_lab.checks.wording import STILL_IN_FIT
 from bams_lab.errors import InputError
 from bams_lab.findings import Finding
 from bams_lab.physics import Array, Indices, Mask
@@ -89,9 +90,9 @@ def prepare(sweep: Sweep, options: Options) -> Prepared:
 
     points = Points.of(field, rho, error, index)
     history = History.of(field, sweep.time)
-    repairs = find_repairs(points.smooth, points.index[~points.spikes], history)
+    repairs = find_repairs(points.smooth, points.index[~points.spikes], history, field)
     findings += repair_findings(repairs, np.where(finite, rho, 0), "Ω·m" if sweep.bulk else "Ω")
-    if repairs.sizes:
+    if repairs.needed:
         field, rho = repairs.undo(field, rho)
         points = Points.of(field, rho, error, index)
     prepared = Prepared(field, repairs, points, tuple(findings))
@@ -123,25 +124,29 @@ def _with(prepared: Prepared, points: Points | None, finding: Finding) -> Prepar
 
 
 def _below_oscillations(prepared: Prepared, rescue: bool) -> Prepared:
-    first = find_oscillation(_unmixed(prepared.points))
-    if first is None:
+    curves, edge = prepared.points.smooth, prepared.resistive_above or 0.0
+    # A superconducting transition is left out, with its tail.
+    found = find_oscillation(
+        curves.select(np.abs(curves.field) >= min(2 * edge, 0.7 * curves.max_field))
+    )
+    if found is None:
         return prepared
     # Strong oscillations inflate the noise and hide weaker ones, so look again below them.
-    onset, below = first.onset, prepared.points.between(0, first.onset)
+    below = prepared.points.between(0, found.onset)
     for _ in range(3):
-        again = below and find_oscillation(_unmixed(below))
+        again = below and find_oscillation(below.smooth)
         lower = again and below and below.between(0, again.onset)
         if not again or not lower:
             break
-        onset, below = again.onset, lower
+        found, below = again, lower
     seen = (
-        f"Quantum oscillations with a frequency of {first.frequency:.3g} T begin near "
-        f"{onset:.2g} T. They lie outside the classical model and would appear as false peaks. "
+        f"Quantum oscillations with a frequency of {found.frequency:.3g} T begin near "
+        f"{found.onset:.2g} T. They lie outside the classical model and would appear as false peaks. "
     )
     if rescue and below:
         done = "Only fields below that were fitted, so slow carriers may be missed. "
     else:
-        done = "They were left in the fit. " if below else "Too few points lie below that. "
+        done = ("" if below else "Too few points lie below that. ") + f"{STILL_IN_FIT} "
     advice = "A higher temperature damps them; more points at low field help too."
     finding = Finding("quantum_oscillations", seen + done + advice)
     return _with(prepared, below if rescue else None, finding)

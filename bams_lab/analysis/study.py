@@ -8,27 +8,27 @@ import numpy as np
 
 from bams_lab.analysis.fitting import Account, above_transition, account_for, predict_readings
 from bams_lab.analysis.options import Options
-from bams_lab.analysis.preparation import Points, Prepared, prepare
+from bams_lab.analysis.preparation import Prepared, prepare
 from bams_lab.analysis.result import Analysis
 from bams_lab.carriers.averages import UNKNOWN, drift_average, hall_average
 from bams_lab.carriers.carrier import Carrier
 from bams_lab.carriers.standing import judge_carriers
 from bams_lab.checks.forms import term_findings
 from bams_lab.checks.peaks import check_peaks
-from bams_lab.checks.residuals import misfit_finding, mixing_finding, polarity_finding
+from bams_lab.checks.residuals import (
+    beyond_rescue,
+    misfit_finding,
+    mixing_finding,
+    polarity_finding,
+    spike_findings,
+)
+from bams_lab.checks.signs import sign_findings
+from bams_lab.checks.wording import STILL_IN_FIT
 from bams_lab.findings import Finding, Verdict
 from bams_lab.physics import Array
 from bams_lab.sweep import Sweep
 
 _VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
-# With these left in the fit, no carrier is resolved.
-_OUTSIDE_THE_MODEL = {
-    "anomalous_hall",
-    "linear_magnetoresistance",
-    "low_field_anomaly",
-    "negative_magnetoresistance",
-    "quantum_oscillations",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +41,8 @@ class Study:
     """None where nothing could be fitted."""
 
 
+# Trial models may divide by zero; they are then simply no better than the last.
+@np.errstate(all="ignore")
 def study_sweep(sweep: Sweep, options: Options) -> Study:
     prepared = prepare(sweep, options)
     if prepared.resistive_above is not None and verdict_of(prepared.findings) != "invalid":
@@ -52,7 +54,7 @@ def study_sweep(sweep: Sweep, options: Options) -> Study:
         carriers=(),
         hall=UNKNOWN,
         drift=UNKNOWN,
-        warnings=_gravest_first(findings),
+        warnings=_merged(findings),
         spectrum=None,
         used=np.zeros(len(prepared.field), dtype=bool),
         fit=None,
@@ -68,15 +70,7 @@ def study_sweep(sweep: Sweep, options: Options) -> Study:
     carriers, peak_findings = check_peaks(
         fit, judge_carriers(fit, account.inversion, account.rivals)
     )
-    findings += term_findings(account.diagnosis, rescued=options.rescue)
-    checks = (
-        misfit_finding(fit),
-        _spike_finding(points),
-        mixing_finding(fit),
-        polarity_finding(fit),
-    )
-    findings += [*filter(None, checks), *peak_findings]
-    findings += filter(None, [_magnet_finding(findings, prepared, account)])
+    findings += _fit_findings(account, prepared, options) + peak_findings
     verdict = verdict_of(findings)
     carriers = _demoted(carriers, findings, options)
     believed = [carrier for carrier in carriers if carrier.status != "suspect"]
@@ -89,7 +83,7 @@ def study_sweep(sweep: Sweep, options: Options) -> Study:
         carriers=tuple(sorted(carriers, key=lambda carrier: -carrier.conductivity_share)),
         hall=UNKNOWN if verdict == "invalid" else hall_average(carriers, options.anisotropy),
         drift=drift_average(believed, options.anisotropy),
-        warnings=_gravest_first(findings),
+        warnings=_merged(findings),
         spectrum=account.inversion and account.inversion.spectrum,
         used=used,
         fit=(model[0], model[1]),
@@ -100,10 +94,6 @@ def study_sweep(sweep: Sweep, options: Options) -> Study:
 
 def verdict_of(findings: Sequence[Finding]) -> Verdict:
     return max((finding.verdict for finding in findings), key=_VERDICTS.index, default="good")
-
-
-def _gravest_first(findings: Sequence[Finding]) -> tuple[Finding, ...]:
-    return tuple(sorted(findings, key=lambda finding: -_VERDICTS.index(finding.verdict)))
 
 
 def _past_transition(prepared: Prepared, edge: float, options: Options) -> Prepared:
@@ -119,42 +109,42 @@ def _past_transition(prepared: Prepared, edge: float, options: Options) -> Prepa
     )
 
 
-def _spike_finding(points: Points) -> Finding | None:
-    count = int(points.spikes.sum())
-    if not count:
-        return None
-    fields = ", ".join(f"{field:.3g}" for field in points.curves.field[points.spikes][:4])
-    many = count > 0.05 * len(points.spikes)
-    message = (
-        f"{'1 point was' if count == 1 else f'{count} points were'} left out for standing far from "
-        f"the curve (at {fields}{' ...' if count > 4 else ''} T). "
-        f"{'So many may hide real features' if many else 'The numbers are not affected'}. If this "
-        "recurs, look for a loose contact, or a meter changing its range."
-    )
-    return Finding("outliers", message, "caution" if many else "good")
+def _fit_findings(account: Account, prepared: Prepared, options: Options) -> list[Finding]:
+    fit, points = account.fit, account.points
+    findings = term_findings(account.diagnosis, rescued=options.rescue)
+    signs = sign_findings(fit) if fit.misfits else []
+    for finding in [*signs, *spike_findings(fit, points.curves, points.spikes)]:
+        if finding.code not in {known.code for known in findings}:
+            findings.append(finding)
+    hopeless = beyond_rescue(fit, findings, hysteretic=prepared.repairs.split_branches)
+    checks = (hopeless or misfit_finding(fit), mixing_finding(fit), polarity_finding(fit))
+    return [*findings, *filter(None, checks)]
 
 
-def _magnet_finding(
-    findings: list[Finding], prepared: Prepared, account: Account
-) -> Finding | None:
-    codes = {finding.code for finding in findings}
-    magnetic = "negative_magnetoresistance" in codes or prepared.repairs.split_branches
-    if "anomalous_hall" not in codes or not magnetic or not account.fit.misfits:
-        return None
-    message = (
-        "The sample behaves as a magnet, and extra terms do not capture how its magnetisation "
-        "shapes both curves. The method does not apply. The Hall slope at fields above saturation "
-        "may still give one density."
+def _merged(findings: Sequence[Finding]) -> tuple[Finding, ...]:
+    """One for each code, the gravest first."""
+    by_code: dict[str, list[Finding]] = {}
+    for finding in sorted(findings, key=lambda finding: -_VERDICTS.index(finding.verdict)):
+        by_code.setdefault(finding.code, []).append(finding)
+    return tuple(
+        replace(alike[0], message=" ".join(finding.message for finding in alike))
+        for alike in by_code.values()
     )
-    return Finding("model_misfit", message, "invalid")
 
 
 def _demoted(carriers: list[Carrier], findings: list[Finding], options: Options) -> list[Carrier]:
     if verdict_of(findings) == "invalid":
         return [replace(carrier, status="suspect") for carrier in carriers]
-    if options.rescue or not any(finding.code in _OUTSIDE_THE_MODEL for finding in findings):
+    if not any(STILL_IN_FIT in finding.message for finding in findings):
         return carriers
-    return [replace(c, status="uncertain") if c.status == "resolved" else c for c in carriers]
+    # What is left in the fit comes out as peaks. Only a dominant carrier can stand above that.
+    least = 0.5 if options.rescue else np.inf
+    return [
+        replace(c, status="uncertain")
+        if c.status == "resolved" and c.conductivity_share < least
+        else c
+        for c in carriers
+    ]
 
 
 def _noise_everywhere(account: Account, field: Array) -> tuple[Array, Array]:

@@ -16,6 +16,8 @@ from bams_lab.spectrum.noise import run_length
 _FINEST_DETAIL = 1e-6
 # Trouble in one channel casts doubt on the other: each takes this share of the other's χ².
 _POOLING = 0.01
+# Geometry and calibration leave most real sweeps up to this relative misfit from any model.
+USUAL_MISFIT = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +91,9 @@ class Fit:
         """How many neighbouring residuals count as one."""
         runs = np.array([run_length(channel) for channel in self.residual])
         # Residuals far inside the errors say nothing by running together.
-        return np.maximum(runs * np.mean(self.residual**2, axis=1) / self.variance, 1)
+        runs *= np.mean(self.residual**2, axis=1) / self.variance
+        # What exceeds the point-to-point scatter is correlated, even if too few points show it.
+        return np.maximum(runs, np.clip(np.sqrt(self.variance) / 1.25, 1, 3))
 
     @cached_property
     def inflation(self) -> Array:
@@ -99,8 +103,34 @@ class Fit:
     @property
     def misfits(self) -> bool:
         """Whether the residuals are more than noise, which may be a little correlated."""
-        smooth = (self.variance > 1.3) & (self.run_length > 1.6) & (self.inflation > 1.8)
-        return bool((smooth | (self.variance > 16)).any())
+        return bool(
+            ((self.variance > 1.3) & (self.run_length > 1.6) & (self.inflation > 1.8)).any()
+        )
+
+    @property
+    def relative_misfit(self) -> float:
+        """The misfit beyond noise, as a part of how far the field moves the resistivity."""
+        left, signal = self._misfit_and_signal
+        return float(np.sqrt(left.sum() / signal.sum()))
+
+    @property
+    def worst_channel_misfit(self) -> float:
+        """The same for each channel by itself, and the larger of the two."""
+        left, signal = self._misfit_and_signal
+        return float(np.sqrt(left / signal).max())
+
+    @cached_property
+    def _misfit_and_signal(self) -> tuple[Array, Array]:
+        curves, mixing = self.target.curves, self.model.mixing
+        own_variance = np.mean(self.residual**2, axis=1, keepdims=True)
+        beyond_noise = np.sqrt(1 - 1 / np.maximum(own_variance, 1))
+        left = mixing.unmix(self.residual * curves.error) * beyond_noise
+        rho = mixing.unmix(curves.rho)
+        signal = rho - np.array([[rho[0, np.argmin(np.abs(curves.field))]], [0]])
+        width = np.gradient(curves.field)
+        # A flat channel has no signal to measure a misfit by.
+        least = 30 * np.median(curves.error, axis=1, keepdims=True)
+        return left**2 @ width, (signal**2 + least**2) @ width
 
     @cached_property
     def equations(self) -> tuple[Array, Array]:

@@ -5,11 +5,11 @@ import numpy as np
 from bams_lab.carriers.fit import Target
 from bams_lab.carriers.model import PEAK_PARAMETERS, USUAL_VARIANCE, VARIANCE, Model
 from bams_lab.carriers.shape import SHAPE_TERMS
-from bams_lab.carriers.terms import LOG_SCALE_LIMITS
+from bams_lab.carriers.terms import LOG_SCALE_LIMITS, TERM_PARAMETERS
 from bams_lab.physics import Array
 from bams_lab.spectrum.grid import LINEAR_BELOW
 
-WIDEST = 0.4
+WIDEST = 0.32
 # The mean squared width of a sample's peaks, and each peak's about that mean, vary by about this.
 # That covers widths of 0 to 12 %. The tails are long, so data can insist on more.
 _MEAN_SPREAD = 0.005
@@ -23,7 +23,7 @@ class Priors:
     def __init__(self, target: Target, model: Model) -> None:
         top = float(np.arcsinh(target.highest_mobility * model.max_field / LINEAR_BELOW))
         # Lowest, highest, usual value and spread.
-        shape = (-8.0, 8.0, 0.0, 1.0)
+        shape = (-3.0, 3.0, 0.0, 1.0)
         peak = [
             (0.0, _FREE, 0.0, _FREE),
             (-top, top, 0.0, 100.0),
@@ -40,11 +40,17 @@ class Priors:
         self.lowest, self.highest, self._usual = table[:3]
         self._slope = 1 / table[3]
         self._widths = np.arange(VARIANCE, model.peaks.size, PEAK_PARAMETERS)
+        first_term = model.peaks.size + 2
+        self._distortions = (
+            np.flatnonzero(np.arange(len(self._slope) - first_term) % TERM_PARAMETERS >= 2)
+            + first_term
+        )
         self._rows = np.vstack([np.diag(self._slope), np.zeros(len(self._slope))])
 
     def residual(self, parameters: Array) -> Array:
         """One for each parameter, and a last for the mean width."""
         residual = np.append((self._usual - parameters) * self._slope, 0)
+        residual[self._distortions] = np.arcsinh(residual[self._distortions])
         own, mean, _ = self._width_offsets(parameters)
         residual[self._widths], residual[-1] = -np.arcsinh(own), -np.arcsinh(mean)
         return residual
@@ -53,6 +59,7 @@ class Priors:
         """How fast each parameter (a column) lowers each residual (a row)."""
         own, mean, spread = self._width_offsets(parameters)
         rows, count = self._rows.copy(), len(own)
+        rows[self._distortions, self._distortions] /= np.hypot(1, parameters[self._distortions])
         block = np.eye(count) - (1 + _OWN_SPREAD_GROWTH * own[:, None]) / count
         rows[self._widths[:, None], self._widths] = block / (spread * np.hypot(1, own))[:, None]
         rows[-1, self._widths] = 1 / (count * _MEAN_SPREAD * np.hypot(1, mean))

@@ -1,14 +1,14 @@
 """How many carriers the data need: each must lower χ² by more than chance would."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from bams_lab.carriers.fit import Fit, Target
+from bams_lab.carriers.fit import USUAL_MISFIT, Fit, Target
 from bams_lab.carriers.model import CONDUCTIVITY, POSITION, USUAL_VARIANCE, Model, empty_model
 from bams_lab.carriers.refine import refine
-from bams_lab.physics import Array, drude_kernel
+from bams_lab.physics import Array, Mask, drude_kernel
 from bams_lab.spectrum.grid import mobility_grid
 from bams_lab.spectrum.peaks import find_peaks
 from bams_lab.spectrum.result import Spectrum
@@ -19,6 +19,9 @@ MOST_CARRIERS = 6
 # A carrier whose conductivity is this many standard deviations from zero is plainly needed.
 _PLAINLY_NEEDED = 25.0
 _BROAD = 0.15
+
+Test = Callable[[Fit, Fit], bool]
+"""Whether a fit is to be preferred to one with a carrier less."""
 
 
 def model_from_peaks(target: Target, spectrum: Spectrum) -> Model:
@@ -33,25 +36,30 @@ def most_carriers(target: Target) -> int:
     return int(np.clip((2 * len(target.curves) - 6) // 4, 1, MOST_CARRIERS))
 
 
-def select_carriers(fit: Fit, most: int = MOST_CARRIERS) -> Fit:
+def earns_a_carrier(larger: Fit, simpler: Fit) -> bool:
+    # A term's form is never exact, and a small peak is all too ready to make up for that.
+    return larger.gain_over(simpler) > CARRIER_COST * (2 if larger.model.terms else 1)
+
+
+def select_carriers(fit: Fit, most: int = MOST_CARRIERS, earns: Test = earns_a_carrier) -> Fit:
     """Drop the peaks that are not needed, and add those that are missing."""
-    fit = prune(fit)
+    fit = prune(fit, earns)
     for _ in range(MOST_CARRIERS):
         if len(fit.model) >= min(most, most_carriers(fit.target)):
             break
-        larger = grow(fit)
+        larger = next((more for more in _larger_fits(fit) if earns(more, fit)), None)
         if larger is None:
             break
-        fit = prune(larger)
+        fit = prune(larger, earns)
     return fit
 
 
-def prune(fit: Fit) -> Fit:
+def prune(fit: Fit, earns: Test = earns_a_carrier) -> Fit:
     while len(fit.model) > 1:
         sureness = fit.model.conductivity / np.sqrt(fit.peak_covariance[:, 0, 0])
         doubtful = [k for k in np.argsort(sureness) if sureness[k] < _PLAINLY_NEEDED]
         simpler = (without(fit, k) for k in doubtful[:2])
-        enough = next((rival for rival in simpler if fit.gain_over(rival) < CARRIER_COST), None)
+        enough = next((rival for rival in simpler if not earns(fit, rival)), None)
         if enough is None:
             break
         fit = enough
@@ -70,13 +78,16 @@ def without(fit: Fit, index: int) -> Fit:
     return refine(fit.target, model, rough=True)
 
 
-def grow(fit: Fit) -> Fit | None:
-    """A fit with one more carrier, if the data call for one."""
-    for model in _larger_models(fit):
-        larger = refine(fit.target, model, rough=True)
-        if larger.gain_over(fit) > CARRIER_COST:
-            return larger
-    return None
+def essential_peaks(fit: Fit) -> Mask:
+    """Where systematic errors are at work, a peak that only trims the misfit is one of them."""
+
+    def earns(larger: Fit, simpler: Fit) -> bool:
+        before = simpler.worst_channel_misfit
+        return before > USUAL_MISFIT or before > 6 * larger.worst_channel_misfit
+
+    lean = prune(fit, earns) if fit.misfits else fit
+    gaps = np.abs(lean.model.peaks[:, POSITION, None] - fit.model.peaks[:, POSITION])
+    return np.isin(np.arange(len(fit.model)), np.argmin(gaps, axis=1))
 
 
 def try_carriers(fit: Fit) -> tuple[Array, Array, Array, Array]:
@@ -88,14 +99,14 @@ def try_carriers(fit: Fit) -> tuple[Array, Array, Array, Array]:
     return mobility, *fit.try_columns(model.measure(-kernel / model.predict(field).sigma ** 2))
 
 
-def _larger_models(fit: Fit) -> Iterator[Model]:
+def _larger_fits(fit: Fit) -> Iterator[Fit]:
     model = fit.model
     widest = int(np.argmax(model.width))
     if model.width[widest] > _BROAD:
         mobility, half = model.mobility[widest], model.conductivity[widest] / 2
         spread = np.sqrt(model.width[widest] ** 2 - USUAL_VARIANCE)
         split = model.without_peak(widest).with_peak(mobility * (1 - spread), half)
-        yield split.with_peak(mobility * (1 + spread), half)
+        yield refine(fit.target, split.with_peak(mobility * (1 + spread), half), rough=True)
 
     mobility, amount, deviation, _ = try_carriers(fit)
     promise = np.maximum(amount / deviation, 0) ** 2
@@ -108,4 +119,5 @@ def _larger_models(fit: Fit) -> Iterator[Model]:
     for top in sorted(tops, key=lambda k: -promise[k])[:2]:
         if promise[top] > least:
             conductivity = min(amount[top], 0.1 * model.conductivity.sum())
-            yield replace(model, peaks=narrowed).with_peak(mobility[top], conductivity)
+            larger = replace(model, peaks=narrowed).with_peak(mobility[top], conductivity)
+            yield refine(fit.target, larger, rough=True)

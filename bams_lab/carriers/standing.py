@@ -9,7 +9,7 @@ from bams_lab.carriers.carrier import Carrier, Interval, Status
 from bams_lab.carriers.fit import Fit
 from bams_lab.carriers.model import CONDUCTIVITY, PEAK_PARAMETERS, POSITION, Model
 from bams_lab.carriers.refine import refine
-from bams_lab.carriers.selection import CARRIER_COST, try_carriers, without
+from bams_lab.carriers.selection import CARRIER_COST, essential_peaks, try_carriers, without
 from bams_lab.physics import ELEMENTARY_CHARGE, Array, Mask
 from bams_lab.spectrum.curves import MIN_POINTS
 from bams_lab.spectrum.grid import LINEAR_BELOW
@@ -22,6 +22,8 @@ _TOLERATED = np.array([0.13, 0.25])
 BROADEST_RESOLVED = 0.16
 _CLOSEST_RESOLVED = 1.5
 _NOISE_FACTOR = 1.5
+# Beside a misfit or an extra term, a smaller share may be only what they leave over.
+_SMALLEST_BESIDE_TROUBLE = 0.03
 # Beyond this half-width in the logarithm, the data set only one limit.
 _UNBOUNDED = 2.0
 
@@ -36,6 +38,7 @@ def judge_carriers(
         margin = np.maximum(margin, np.abs(_shifts(model, rival.model)))
     windowed = _other_windows(fit)
     steady, present = np.ones(len(model), dtype=bool), _in_spectra(model, inversion)
+    present &= essential_peaks(fit)
     for other in windowed:
         shift = np.abs(_logarithms(other.model) - _logarithms(model))
         vanished = other.model.conductivity * other.model.mobility * model.mobility <= 0
@@ -48,12 +51,18 @@ def judge_carriers(
 
     sharp = (margin < _TOLERATED).all(axis=1) & (model.width < BROADEST_RESOLVED)
     sound = sharp & steady & present & _apart(model) & fit.converged
+    if model.terms or fit.misfits:
+        sound &= model.shares > _SMALLEST_BESIDE_TROUBLE
     carriers = []
     for k, (mobility, density) in enumerate(np.exp(_logarithms(model)).tolist()):
         status: Status = "uncertain"
         if sound[k] and _survives_more_noise(fit, k):
             status = "resolved"
-        elif fit.misfits and not present[k] and model.shares[k] < model.shares.max():
+        elif (
+            fit.misfits
+            and not (present[k] and margin[k, 0] < _UNBOUNDED)
+            and model.shares[k] < model.shares.max()
+        ):
             status = "suspect"
         carriers.append(
             Carrier(

@@ -10,38 +10,70 @@ from functools import cmp_to_key
 
 import numpy as np
 
-from bams_lab.carriers.fit import Fit
-from bams_lab.carriers.model import Model
+from bams_lab.carriers.fit import USUAL_MISFIT, Fit
+from bams_lab.carriers.model import CONDUCTIVITY, USUAL_VARIANCE, VARIANCE, Model
 from bams_lab.carriers.refine import refine
-from bams_lab.carriers.selection import CARRIER_COST, select_carriers
+from bams_lab.carriers.selection import CARRIER_COST, earns_a_carrier, prune, select_carriers
+from bams_lab.carriers.standing import log_deviations
 from bams_lab.carriers.terms import Term
-from bams_lab.checks.forms import FAMILIES, Family
+from bams_lab.checks.forms import FAMILIES, Family, term_effect
 from bams_lab.spectrum.curves import as_complex
 
 # More than one carrier costs and less than two: a term replaces a mirror pair, but never wins a
 # tie against a single carrier.
 TERM_COST = 21.0
 # An explanation this close to the best cannot be ruled out.
-_RIVAL_MARGIN = 8.0
+_RIVAL_MARGIN = 15.0
 _FEWEST_BINS = 20
 
 
 def explanations(classical: Fit) -> list[Fit]:
-    """The most economical account of the data, followed by those nearly as good."""
+    """The most economical account of the data, followed by those that cannot be ruled out."""
     if len(classical.target.curves) < _FEWEST_BINS:
         return [classical]
-    first_tries = _ranked(list(_first_tries(classical)))
     fits = [classical]
-    for fit in first_tries[: 3 if classical.misfits else 1]:
-        best = _ranked(fits)[0]
-        if best.misfits or advantage(fit, best) > -4 * CARRIER_COST:
-            fits += _improved(fit, len(classical.model))
-    best = _ranked(fits)[0]
-    if best.misfits and best.model.terms:
-        seconds = _ranked([fit for family in FAMILIES for fit in _with_term(best, family)])
-        fits += [select_carriers(fit) for fit in seconds[:1]]
-    fits = _ranked(fits)
+    for start in _starts(classical):
+        tries = _ranked([fit for family in FAMILIES for fit in _with_term(start, family)])
+        for fit in tries[:2]:
+            if _settled(fits[0], classical):
+                break
+            if is_strained(fits[0]) or advantage(fit, fits[0]) > -4 * CARRIER_COST:
+                found = [fit for fit in _improved(fit) if _plausible(fit, classical)]
+                fits = _ranked(fits + found)
+        if _settled(fits[0], classical):
+            break
+    if fits[0].model.terms and fits[0].misfits and fits[0].worst_channel_misfit > USUAL_MISFIT:
+        seconds = _ranked([fit for family in FAMILIES for fit in _with_term(fits[0], family)])
+        seconds = [select_carriers(fit, len(fit.model)) for fit in seconds[:1]]
+        fits = _ranked(fits + [fit for fit in seconds if _plausible(fit, classical)])
+    if fits[0] is classical and not is_strained(classical):
+        return [classical]
     return [fit for fit in fits if advantage(fit, fits[0]) > -_RIVAL_MARGIN]
+
+
+def is_strained(fit: Fit) -> bool:
+    """Whether it misfits, or fits only by a crowd of peaks that the data hardly pin down."""
+    crowded = len(fit.model) >= 3 and (bool(fit.model.terms) or log_deviations(fit).max() > 0.1)
+    return fit.misfits or crowded
+
+
+def _plausible(fit: Fit, classical: Fit) -> bool:
+    """Any extra freedom lowers a misfit. Unless it removes it, a term needs more to show."""
+    if not fit.model.terms or (len(fit.model) <= 2 and not fit.misfits):
+        return True
+    for term in fit.model.terms:
+        effect, whole = term_effect(fit, term)
+        if term.form.place != "rho_xy" and np.ptp(effect) > 2 * np.ptp(whole):
+            return False  # It would mostly cancel carriers that nothing else asks for.
+    if not fit.misfits:
+        return True
+    # A rough rescue may correct the main carrier, but not conjure up another.
+    ratio = fit.model.mobility[np.argmax(fit.model.shares)] / classical.model.mobility
+    if fit.relative_misfit > USUAL_MISFIT / 5 and not ((ratio > 0.5) & (ratio < 2)).any():
+        return False
+    simpler = len(fit.model) < len(classical.model) - 1
+    before, after = classical.worst_channel_misfit, fit.worst_channel_misfit
+    return after < before / (1.5 if simpler else 2 if before > USUAL_MISFIT else 8)
 
 
 def advantage(fit: Fit, rival: Fit) -> float:
@@ -59,34 +91,41 @@ def _ranked(fits: list[Fit]) -> list[Fit]:
     return sorted(fits, key=cmp_to_key(better_first))
 
 
-def _first_tries(classical: Fit) -> Iterator[Fit]:
-    """Each family of terms, with all the carriers and with only the largest."""
+def _settled(best: Fit, classical: Fit) -> bool:
+    return best is not classical and not is_strained(best) and best.run_length.max() < 1.2
+
+
+def _starts(classical: Fit) -> Iterator[Fit]:
+    """Fits of only the largest carriers, then of all."""
     model = classical.model
     # If the carriers alone fit, a term can win only by replacing two of them.
-    counts = range(1, min(len(model) - (0 if classical.misfits else 1), 3))
-    starts = [classical]
-    for count in counts:
+    for count in range(1, min(len(model) - (0 if classical.misfits else 1), 3)):
         largest = np.argsort(-model.conductivity)[:count]
         peaks = model.peaks[largest]
-        peaks[:, 0] /= model.shares[largest].sum()
-        peaks[:, 3:] = 0
-        starts.append(refine(classical.target, replace(model, peaks=peaks), rough=True))
-    for start in starts:
-        for family in FAMILIES:
-            yield from _with_term(start, family)
+        peaks[:, CONDUCTIVITY] /= model.shares[largest].sum()
+        peaks[:, VARIANCE], peaks[:, VARIANCE + 1 :] = USUAL_VARIANCE, 0
+        yield refine(classical.target, replace(model, peaks=peaks), rough=True)
+    yield classical
 
 
-def _improved(fit: Fit, most_carriers: int) -> list[Fit]:
+def _improved(fit: Fit) -> list[Fit]:
     """Settle the carriers and the term's form in turn."""
-    fits = [select_carriers(fit, most_carriers + 1)]
-    for _ in range(2):
+
+    def shows_promise(larger: Fit, simpler: Fit) -> bool:
+        # While the term's form is wrong, a missing carrier cannot show its full worth.
+        on_trial = len(larger.model) == 2 and larger.misfits and larger.gain_over(simpler) > 3
+        return on_trial or earns_a_carrier(larger, simpler)
+
+    most = max(len(fit.model), 3)
+    fits = [select_carriers(fit, most, shows_promise)]
+    for _ in range(3):
         best = fits[0]
         swapped = [refine(best.target, model, rough=True) for model in _other_forms(best)]
         fits = _ranked([*fits, *swapped])
         if advantage(fits[0], best) < 3:
             break
-        fits[0] = select_carriers(fits[0], most_carriers + 1)
-    return fits
+        fits[0] = select_carriers(fits[0], most, shows_promise)
+    return [prune(fits[0]), *fits[1:]]
 
 
 def _with_term(fit: Fit, family: Family) -> Iterator[Fit]:

@@ -8,6 +8,7 @@ import numpy as np
 from bams_lab.carriers.carrier import Carrier
 from bams_lab.carriers.fit import Fit
 from bams_lab.carriers.standing import BROADEST_RESOLVED, log_deviations
+from bams_lab.checks.wording import rounded
 from bams_lab.findings import Finding
 from bams_lab.physics import CM2_PER_M2
 
@@ -33,7 +34,8 @@ def check_peaks(fit: Fit, carriers: list[Carrier]) -> tuple[list[Carrier], list[
             continue
         if at_ratio(main, other, -1, _SAME_WITH_MISFIT if fit.misfits else _SAME):
             findings.append(_mirror_finding(carriers[main], carriers[other]))
-            for k in (main, other):
+            # A faint image changes the main carrier's density by no more than its own share.
+            for k in (main, other) if shares[other] > 0.05 * shares[main] else (other,):
                 if carriers[k].status == "resolved":
                     carriers[k] = replace(carriers[k], status="uncertain")
         precise = np.hypot(deviation[main], deviation[other]) < 0.04
@@ -45,7 +47,7 @@ def check_peaks(fit: Fit, carriers: list[Carrier]) -> tuple[list[Carrier], list[
             ):
                 findings.append(_harmonic_finding(carriers[main], carriers[other], ratio, symmetry))
     for carrier, width in zip(carriers, fit.model.width, strict=True):
-        if width >= BROADEST_RESOLVED and carrier.status != "suspect":
+        if width >= BROADEST_RESOLVED and not fit.misfits:
             message = (
                 f"The peak of {_name(carrier)} is about {100 * width:.0f} % wide. It may be one "
                 "band with a spread of mobilities, or two carriers that lie too close to part, "
@@ -56,7 +58,7 @@ def check_peaks(fit: Fit, carriers: list[Carrier]) -> tuple[list[Carrier], list[
 
 
 def _name(carrier: Carrier) -> str:
-    return f"{carrier.type}s at {float(f'{abs(carrier.mobility) * CM2_PER_M2:.3g}'):,g} cm²/Vs"
+    return f"{carrier.type}s at {rounded(abs(carrier.mobility) * CM2_PER_M2, 3)} cm²/Vs"
 
 
 def _mirror_finding(main: Carrier, other: Carrier) -> Finding:

@@ -4,11 +4,12 @@
 Lag, drift and offsets each break that in their own way.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from bams_lab.checks.splines import least_squares, spline_basis, unexplained
+from bams_lab.checks.wording import percent
 from bams_lab.findings import Finding
 from bams_lab.physics import Array, Indices
 from bams_lab.spectrum.curves import Curves
@@ -22,7 +23,7 @@ _NEEDED = 30.0
 # Each drift's power of time, whether it is a gain or an offset, and its weight in each channel.
 _DRIFTS = {
     f"{kind} of {name}, order {power}": (power, kind, np.array(weights)[:, None])
-    for power in (1, 2)
+    for power in (1, 2, 3)
     for kind, name, weights in (
         ("gain", "both", (1, 1)),
         ("gain", "xx", (1, 0)),
@@ -62,6 +63,8 @@ class Repairs:
     sizes: dict[str, float] = field(default_factory=dict)
     split_branches: bool = False
     """Whether up and down still differ afterwards."""
+    asymmetry: Array | None = None
+    """At each point, a part of the wrong parity that none of the faults explains."""
 
     @property
     def shift(self) -> Array:
@@ -74,7 +77,15 @@ class Repairs:
 
     @property
     def offset(self) -> Array:
-        return self._drift("offset") + np.array([[0.0], [self.sizes.get("Hall offset", 0.0)]])
+        steady = np.array([[0.0], [self.sizes.get("Hall offset", 0.0)]])
+        return self._drift("offset") + steady + (0 if self.asymmetry is None else self.asymmetry)
+
+    @property
+    def needed(self) -> bool:
+        return bool(self.sizes) or self.asymmetry is not None
+
+    def drift_in(self, rho: Array) -> Array:
+        return rho * self._drift("gain") + self._drift("offset")
 
     def undo(self, fields: Array, rho: Array) -> tuple[Array, Array]:
         return fields - self.shift, (rho - self.offset) / self.gain
@@ -90,8 +101,8 @@ class Repairs:
         return total
 
 
-def find_repairs(curves: Curves, index: Indices, history: History) -> Repairs:
-    """`index` gives each point of `curves` its place in the sweep."""
+def find_repairs(curves: Curves, index: Indices, history: History, fields: Array) -> Repairs:
+    """`index` gives each point of `curves` its place in the sweep, whose fields are `fields`."""
     if len(curves) < _FEWEST_POINTS:
         return Repairs(history)
     chosen = np.argsort(index)[:: 1 + len(curves) // _MOST_POINTS]
@@ -103,7 +114,14 @@ def find_repairs(curves: Curves, index: Indices, history: History) -> Repairs:
     for _ in range(2 if sizes else 0):
         regression = _Regression(curves, own, np.argsort(index), Repairs(own, sizes))
         sizes = regression.sizes(regression.choose())
-    return Repairs(history, sizes, regression.branches_split(list(sizes)))
+    repairs = Repairs(history, sizes, regression.branches_split(list(sizes)))
+    if regression.asymmetry(list(sizes), fields) is None:
+        return repairs
+    # The faults found are not the whole story, so keep only those that two branches attest.
+    if not regression.retraced:
+        regression, repairs = _Regression(curves, own, np.argsort(index)), Repairs(history)
+    asymmetry = regression.asymmetry(list(repairs.sizes), fields - repairs.shift)
+    return replace(repairs, asymmetry=asymmetry)
 
 
 class _Regression:
@@ -114,7 +132,8 @@ class _Regression:
     ) -> None:
         so_far = so_far or Repairs(history)
         fields, rho = so_far.undo(curves.field, curves.rho)
-        self.reach, self.error = fields / np.abs(fields).max(), curves.error
+        self.max_field, self.bipolar = float(np.abs(fields).max()), curves.bipolar
+        self.reach, self.error = fields / self.max_field, curves.error
         self.direction, self.in_time = history.direction, in_time
         up, down = (fields[self.direction == sign] for sign in (1, -1))
         self.retraced = min(len(up), len(down)) >= 10 and (
@@ -122,7 +141,7 @@ class _Regression:
         )
         pieces = int(np.clip(len(curves) // 16, 4, 24))
         smooth, slope = self._smooth(rho, 2 * pieces if curves.bipolar else pieces + 8)
-        signatures = self._signatures(smooth, slope / np.abs(fields).max(), history, curves.bipolar)
+        signatures = self._signatures(smooth, slope / self.max_field, history)
         columns = np.array([rho, *signatures.values()]) / self.error
         for name, column in zip(signatures, columns[1:], strict=True):
             columns[0] += so_far.sizes.get(name, 0.0) * column
@@ -179,6 +198,24 @@ class _Regression:
                 return True
         return False
 
+    def asymmetry(self, names: list[str], fields: Array) -> Array | None:
+        """The smooth part of what is left, at `fields`, if it is more than noise."""
+        if not self.bipolar:
+            return None
+        pieces = int(np.clip(len(self.reach) // 12, 4, 16))
+        factors, found = [], False
+        for channel, before in enumerate(self.left(names)):
+            design = _wrong_parity(self.reach, pieces, channel) / self.error[channel, :, None]
+            factors.append(least_squares(design, before))
+            after = before - design @ factors[-1]
+            variance = after @ after / max(len(after) - 2 * design.shape[1], 1) + 1e-3
+            found |= before @ before - after @ after > variance * (80 + 2 * design.shape[1])
+        if not found:
+            return None
+        grid = np.linspace(-1, 1, 4001)
+        parts = [_wrong_parity(grid, pieces, k) @ factors[k] for k in (0, 1)]
+        return np.array([np.interp(fields / self.max_field, grid, part) for part in parts])
+
     def _needed(self, name: str, others: list[str]) -> bool:
         before, after = self.left(others), self.left([*others, name])
         freedom = after.shape[1] - self.symmetric[0].shape[1]
@@ -198,21 +235,24 @@ class _Regression:
         )
         return factors @ at.T, factors @ (high - low).T / 2e-4
 
-    def _signatures(
-        self, smooth: Array, slope: Array, history: History, bipolar: bool
-    ) -> dict[str, Array]:
+    def _signatures(self, smooth: Array, slope: Array, history: History) -> dict[str, Array]:
         signatures = {}
         if self.retraced:
             signatures["lag"] = -slope * history.direction
-        if bipolar:
+        if self.bipolar:
             signatures["field offset"] = -slope
             signatures["Hall offset"] = np.ones_like(smooth) * [[0], [1]]
-        if history.moment.any() and (bipolar or self.retraced):
+        if history.moment.any() and (self.bipolar or self.retraced):
             for name, (power, kind, weights) in _DRIFTS.items():
                 if power == 1 or self.retraced:
                     size = smooth if kind == "gain" else 1.0
                     signatures[name] = size * weights * history.moment**power
         return signatures
+
+
+def _wrong_parity(reach: Array, pieces: int, channel: int) -> Array:
+    even = spline_basis(reach, pieces, signed=False)
+    return even if channel else even * np.tanh(100 * reach)[:, None]
 
 
 def repair_findings(repairs: Repairs, rho: Array, unit: str) -> list[Finding]:
@@ -244,12 +284,19 @@ def repair_findings(repairs: Repairs, rho: Array, unit: str) -> list[Finding]:
         )
         findings.append(Finding("contact_mixing", message, "good"))
     if sizes.keys() & _DRIFTS.keys():
-        drift = repairs.redo(rho) - rho - np.array([[0], [sizes.get("Hall offset", 0.0)]])
-        percent = 100 * np.ptp(drift, axis=1).max() / np.abs(rho[0]).mean()
+        part = np.ptp(repairs.drift_in(rho), axis=1).max() / np.abs(rho).mean(axis=1).max()
         message = (
-            f"The readings drifted by {percent:.2g} % of ρxx during the sweep. The drift was taken "
+            f"The readings drifted by {percent(part)} during the sweep. The drift was taken "
             "out as far as symmetry shows it, and the numbers hold for the middle of the sweep. "
             "Let the temperature settle for longer, and sweep out and back."
         )
         findings.append(Finding("drift", message))
+    if repairs.asymmetry is not None:
+        part = np.abs(repairs.asymmetry).max() / np.abs(rho).max()
+        message = (
+            f"ρxx is not even in field, or ρxy not odd, by {percent(part)} of the signal beyond "
+            "what misaligned contacts explain. That part was taken out, as by symmetrising. Drift "
+            "and an inhomogeneous sample do this, and may distort the rest by as much."
+        )
+        findings.append(Finding("asymmetry", message))
     return findings

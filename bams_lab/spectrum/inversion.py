@@ -59,7 +59,7 @@ def invert(
     curves: Curves,
     mobility: Array,
     trust: Trust = GIVEN_ERRORS,
-    recipe: Recipe = Recipe(),  # noqa: B008  (it is frozen)
+    recipe: Recipe = Recipe(),
     start: Start | None = None,
 ) -> Inversion:
     floor = _FINEST_DETAIL * np.hypot(*curves.rho)

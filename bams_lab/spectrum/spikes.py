@@ -30,21 +30,27 @@ def suspected_spikes(curves: Curves) -> Mask:
     return suspect
 
 
-def confirmed_spikes(residual: Array) -> Mask:
+def confirmed_spikes(residual: Array, suspected: Mask) -> Mask:
     """Points that stand out from a fit's residuals, which are in units of the noise.
 
     A misfit moves its neighbours too, so it is left for the other checks to name.
     """
-    size = residual.shape[1]
-    if size < _FEWEST_POINTS:
-        return np.zeros(size, dtype=bool)
-    jump = np.abs(residual - running_median(residual, 9))
-    threshold = _threshold(size)
-    far = (jump > threshold) & (np.abs(residual) > threshold)
-    if far.any():
-        steps = np.abs(np.diff(residual, axis=1, prepend=residual[:, 1:2]))
-        far &= jump > threshold * running_median(steps, 21) / 1.2
-    return np.asarray(far.any(axis=0))
+    threshold = _threshold(len(suspected))
+    far = np.abs(residual) > threshold
+    if len(suspected) < _FEWEST_POINTS or not far.any():
+        return np.zeros_like(suspected)
+    # Without the suspects, because a run of them would outvote its neighbours.
+    sound = residual[:, ~suspected]
+    steps = np.abs(np.diff(sound, axis=1, prepend=sound[:, 1:2]))
+    nearest = np.clip(np.cumsum(~suspected) - 1, 0, None)
+    jump = np.abs(residual - running_median(sound, 9)[:, nearest])
+    allowed = threshold * np.maximum(running_median(steps, 21)[:, nearest] / 1.2, 1)
+    # At the ends the median lags behind a misfit, but the next point does not.
+    gaps = np.pad(np.abs(np.diff(residual, axis=1)), ((0, 0), (1, 1)), constant_values=np.inf)
+    alone = suspected | (np.minimum(gaps[:, :-1], gaps[:, 1:]) > 0.4 * jump)
+    return np.asarray(
+        (far & alone & (jump > np.maximum(allowed, np.abs(residual) / 2))).any(axis=0)
+    )
 
 
 def _far_from_median(curves: Curves, threshold: float) -> Mask:
