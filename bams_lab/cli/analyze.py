@@ -13,14 +13,17 @@ from typer import Argument, Exit, Option
 from bams_lab.cli.options import FileOptions, FitOptions, JsonFlag
 from bams_lab.cli.output import BAD_INPUT, RUN_FAILED, print_error, print_json, print_results
 from bams_lab.errors import InputError
+from bams_lab.report.table import printable
 
 if TYPE_CHECKING:
-    from bams_lab.files.batch import FileResult, Progress
+    from bams_lab.analysis.result import Analysis
+    from bams_lab.files.batch import FileResult
+    from bams_lab.files.parallel import Progress
 
 
 def analyze(
     files: Annotated[
-        list[str], Argument(metavar="FILE...", help="Saved sweeps. Wildcards are expanded.")
+        list[str], Argument(metavar="FILE", help="Saved sweeps. Wildcards are expanded.")
     ],
     *,
     as_json: JsonFlag = False,
@@ -47,31 +50,34 @@ def analyze(
     with _progress_bar() as progress:
         results = analyze_files(paths, read_with, fit_with, progress)
 
-    analyses = [analysis for result in results for analysis in result.analyses]
-    comparisons = [methods for result in results for methods in result.sweeps]
-    if as_json and analyses:
-        extra: dict[str, Any] = {"files": list(_file_entries(results))}
-        if fitting.method == "all":
-            extra["methods"] = [{n: a.to_dict() for n, a in c.items()} for c in comparisons]
-        print_json(analyses, **extra)
-    every_method = [analysis for methods in comparisons for analysis in methods.values()]
-    if not as_json:
-        print_results(every_method)
     failures = [failure for result in results for failure in result.failures]
+    sweeps = [methods for result in results for methods in result.sweeps]
+    analyses = [analysis for methods in sweeps for analysis in methods.values()]
+    if analyses and as_json:
+        _print_document(results, with_methods=fitting.method == "all")
+    elif analyses:
+        print_results(analyses)
     for failure in failures:
         print_error(str(failure))
     if analyses and out is not None:
         from bams_lab.files.export import write_tables
         from bams_lab.report.page import save_figures
 
-        written = write_tables(every_method, out) + save_figures(every_method, out)
+        with _progress_bar() as progress:
+            written = write_tables(analyses, out) + save_figures(analyses, out, progress=progress)
         print(f"Wrote {len(written)} tables and figures in {out}", file=sys.stderr)
     if analyses and report is not None:
         from bams_lab.report.page import write_report
 
-        sources = [result.path for result in results if result.sweeps]
-        problems = [str(failure) for failure in failures]
-        write_report(every_method, report, files=sources, options=read_with, problems=problems)
+        with _progress_bar() as progress:
+            write_report(
+                analyses,
+                report,
+                files=[result.path for result in results if result.sweeps],
+                options=read_with,
+                problems=list(map(str, failures)),
+                progress=progress,
+            )
         print(f"Wrote {report}", file=sys.stderr)
     if failures:
         raise Exit(BAD_INPUT if all(isinstance(f, InputError) for f in failures) else RUN_FAILED)
@@ -105,25 +111,38 @@ def _check_destinations(paths: Sequence[Path], report: Path | None, out: Path | 
             raise InputError(f"{target} is one of the files to read. Write the results elsewhere.")
 
 
-def _file_entries(results: Sequence["FileResult"]) -> Iterator[dict[str, Any]]:
-    first = 0
+def _print_document(results: Sequence["FileResult"], *, with_methods: bool) -> None:
+    analyses: list[Analysis] = []
+    extra: dict[str, Any] = {"files": []}
     for result in results:
-        yield {
-            "path": str(result.path),
-            "sweeps": list(range(first, first + len(result.sweeps))),
-            "read_as": list(dict.fromkeys(analysis.sweep.source for analysis in result.analyses)),
-            "errors": [str(failure) for failure in result.failures],
-        }
-        first += len(result.sweeps)
+        read_as = list(dict.fromkeys(analysis.sweep.source for analysis in result.analyses))
+        for source in read_as:
+            print(printable(source), file=sys.stderr)
+        extra["files"].append(
+            {
+                "path": str(result.path),
+                "sweeps": list(range(len(analyses), len(analyses) + len(result.sweeps))),
+                "read_as": read_as,
+                "errors": list(map(str, result.failures)),
+            }
+        )
+        analyses += result.analyses
+    if with_methods:
+        extra["methods"] = [
+            {name: analysis.to_dict() for name, analysis in methods.items()}
+            for result in results
+            for methods in result.sweeps
+        ]
+    print_json(analyses, **extra)
 
 
 @contextmanager
 def _progress_bar() -> Iterator["Progress"]:
-    """On stderr. In a log it is a line for each tenth of the work."""
+    """On stderr. In a log it is a line for each quarter of the work."""
     if not sys.stderr.isatty():
 
         def log(activity: str, done: int, total: int) -> None:
-            if total > 1 and done and 10 * done // total > 10 * (done - 1) // total:
+            if total > 3 and done and 4 * done // total > 4 * (done - 1) // total:
                 print(f"{activity} {done}/{total}", file=sys.stderr, flush=True)
 
         yield log

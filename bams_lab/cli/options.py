@@ -9,7 +9,9 @@ from typing import Annotated, Any, get_type_hints
 
 from typer import Option
 
+from bams_lab.errors import InputError
 from bams_lab.files.units import parse_field_window
+from bams_lab.methods.names import METHODS
 
 JsonFlag = Annotated[bool, Option("--json", help="Print the result as one JSON document.")]
 
@@ -79,7 +81,9 @@ class FitOptions:
     ] = None
     method: Annotated[
         str,
-        Option(metavar="NAME", help='The inversion method. With `analyze`, "all" compares them.'),
+        Option(
+            metavar="NAME", help=f"{', '.join(METHODS)}; or, with analyze, all to compare them."
+        ),
     ] = "bams"
     carriers: Annotated[
         int | None,
@@ -111,6 +115,8 @@ class FitOptions:
             given["min_field"] = low
         if self.max_field is not None:
             given["max_field"] = high
+        if self.method not in (*METHODS, "all"):
+            raise InputError(f'--method takes {", ".join(METHODS)} or all, not "{self.method}".')
         if self.method != "bams":
             given["method"] = self.method
         if self.carriers is not None:

@@ -10,7 +10,7 @@ from bams_lab.errors import InputError
 from bams_lab.files.columns import choose_field, choose_temperature, with_role
 from bams_lab.files.errors import MissingOption
 from bams_lab.files.headings import stated_current
-from bams_lab.files.names import temperature_in, words_of
+from bams_lab.files.names import KIND_OF_QUANTITY, temperature_in, words_of
 from bams_lab.files.options import ReadOptions
 from bams_lab.files.table import Column, Table
 from bams_lab.files.units import Unit
@@ -71,7 +71,7 @@ def read_axes(table: Table, signal: Column, options: ReadOptions) -> Axes:
         )
         is_usual = unit is _TESLA and field.meaning.role == "field"
         findings = (Finding("assumed_units", message, "good" if is_usual else "caution"),)
-    temperature, temperature_origin = _temperature(table, signal, options)
+    temperature, temperature_origin = _temperature(table, field, signal, options)
     clocks = [column.in_si for column in with_role(table, "time") if np.nanstd(column.values) > 0]
     origin = f"{field.label} in {unit.symbol}"
     tesla = field.values * unit.scale
@@ -136,7 +136,7 @@ def _assume_field_unit(field: Column) -> Unit:
 
 
 def _stated_unit(column: Column, partner: Column, options: ReadOptions) -> Unit | None:
-    if column.meaning.unit and column.meaning.kind:
+    if column.meaning.unit and column.meaning.unit.quantity in KIND_OF_QUANTITY:
         return column.meaning.unit
     if column.meaning.unit:
         raise InputError(
@@ -188,7 +188,9 @@ def _current(table: Table, voltage: Column, options: ReadOptions) -> tuple[Array
     )
 
 
-def _temperature(table: Table, signal: Column, options: ReadOptions) -> tuple[Array, str]:
+def _temperature(
+    table: Table, field: Column, signal: Column, options: ReadOptions
+) -> tuple[Array, str]:
     rows = len(table.stated_temperature)
     if options.kelvin is not None:
         return np.full(rows, options.kelvin), ""
@@ -197,7 +199,8 @@ def _temperature(table: Table, signal: Column, options: ReadOptions) -> tuple[Ar
         return np.full(rows, float(choice)), ""
     if options.temperature is None and (named := temperature_in(signal.heading)):
         return np.full(rows, named), "the headings"
-    if (column := choose_temperature(table, options.temperature)) is not None:
+    column = choose_temperature(table, options.temperature)
+    if column is not None and column is not field:
         kelvin = column.in_si
         known = np.flatnonzero(kelvin > 0)
         if len(known):

@@ -90,7 +90,8 @@ def _with_temperatures(names: list[str], lines: Sequence[str], dialect: Dialect)
         cells = [cell.strip() for cell in dialect.split(line)]
         is_temperature = [bool(_BARE_TEMPERATURE.fullmatch(cell[:50])) for cell in cells if cell]
         if sum(is_temperature) > 1 and all(is_temperature):
-            filled = accumulate(cells + [""] * len(names), lambda before, cell: cell or before)
+            cells += [""] * len(names)
+            filled: Iterator[str] = accumulate(cells, lambda before, cell: cell or before)
             return [f"{cell} {name}".strip() for name, cell in zip(names, filled, strict=False)]
     return names
 

@@ -37,7 +37,7 @@ def _of_wrong_length(rows: Indices, cells: Cells, dialect: Dialect) -> Indices:
     edges = np.flatnonzero(np.diff(wrong, prepend=False, append=False)).reshape(-1, 2)
     for start, stop in edges[edges[:, 1] - edges[:, 0] > 4]:
         wrong[start:stop] = False
-    return rows[wrong]
+    return np.compress(wrong, rows)
 
 
 def _is_torn(rows: list[list[str]]) -> bool:
@@ -45,9 +45,9 @@ def _is_torn(rows: list[list[str]]) -> bool:
     *before, last = rows
     if len(last) < min(map(len, before)):
         return True
-    cells = [row[len(last) - 1].strip() for row in rows]
+    cells = [row[len(last) - 1].strip() for row in rows if len(row) >= len(last)]
     matches = [_NUMBER_PARTS.fullmatch(cell) for cell in cells]
-    if not all(matches) or not all(cells):
+    if not all(matches) or not all(cells) or len(cells) < 3:
         return False
     # The digits before the point, after it, and in the exponent.
     *usual, own = np.array([[len(part or "") for part in m.groups()] for m in matches if m])

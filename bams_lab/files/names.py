@@ -14,7 +14,7 @@ Role = Literal[
 """A "signal" could be xx or xy; "other" is known to be of no use, such as a phase or an error."""
 Kind = Literal["resistance", "resistivity", "conductivity", "Hall coefficient", "voltage"]
 
-SIGNAL_ROLES = ("xx", "xy", "signal")
+SIGNAL_ROLES: tuple[Role, ...] = ("xx", "xy", "signal")
 KIND_OF_QUANTITY: dict[str, Kind] = {
     "voltage": "voltage",
     "resistance": "resistance",
@@ -120,6 +120,9 @@ def role_of_sample(description: str) -> Role | None:
     """xx or xy, if what a user typed about a channel names just one of them."""
     words = words_of(description)
     roles = [role for role, pattern in _ROLES if role in ("xx", "xy") and pattern.search(words)]
+    if len(roles) == 2:
+        # "Hall sample, Rxx"
+        roles = [role for role in roles if re.search("xx" if role == "xx" else "xy|yx", words)]
     return roles[0] if len(roles) == 1 else None
 
 

@@ -105,8 +105,16 @@ def _best_kind(
     shared = {column.meaning.kind for column in like or []}
     for kind in [*(kind for kind in order if kind in shared), *order]:
         if best := [column for column in columns if column.meaning.kind == kind]:
-            return best
-    return columns
+            columns = best
+            break
+    # The same numbers twice, perhaps in two units, leave nothing to choose.
+    are_copies = all(
+        c.meaning.role != "signal"
+        and temperature_in(c.heading) == temperature_in(columns[0].heading)
+        and np.allclose(c.in_si, columns[0].in_si, rtol=1e-5, atol=0, equal_nan=True)
+        for c in columns
+    )
+    return columns[:1] if are_copies and columns and columns[0].meaning.role else columns
 
 
 def _by_temperature(xx: list[Column], xy: list[Column]) -> list[Signals]:

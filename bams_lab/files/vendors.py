@@ -24,9 +24,17 @@ def read_lines(lines: list[str]) -> Table:
     header, lines = _split_quantum_design_header(lines)
     table = read_table(lines, detect_dialect(lines))
     samples = _sample_information(header)
+    columns = [_with_sample(column, samples) for column in table.columns]
+    in_use = [c for c in columns if c.meaning.role in SIGNAL_ROLES and c.is_filled]
+    if len({channel_of(c) for c in in_use}) > 1 and len({c.meaning.role for c in in_use}) == 1:
+        # A name that every channel has, such as "Hall 3", tells none apart.
+        columns = [
+            replace(c, meaning=plain.meaning)
+            for c, plain in zip(columns, table.columns, strict=True)
+        ]
     return replace(
         table,
-        columns=[_with_sample(column, samples) for column in table.columns],
+        columns=columns,
         unreadable_rows=table.unreadable_rows + is_torn,
     )
 

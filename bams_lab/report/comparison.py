@@ -16,11 +16,13 @@ if TYPE_CHECKING:
     from bams_lab.findings import Finding
 
 COMPARISON_KEY = (
-    "Mobility in cm²/Vs, and share of the conductivity. A column is one carrier, to within a "
-    "factor of 1.5 in mobility. ? marks a suspect."
+    "Mobility in cm²/Vs (share of the conductivity). A column is one carrier, to within a factor "
+    "of 1.5 in mobility. ? marks a suspect, and * a method with a warning of its own."
 )
 _SAME_CARRIER = math.log(1.5)
+# For a terminal 80 characters wide.
 _MOST_COLUMNS = 6
+_MOST_WITH_SHARES = 4
 
 _Column = dict[str, "Carrier"]
 """One carrier, as each method sees it."""
@@ -29,18 +31,22 @@ _Column = dict[str, "Carrier"]
 def comparison_table(methods: Sequence[Analysis]) -> CarrierTable:
     """One row a method and one column a carrier, those that most methods see first."""
     columns = sorted(_match(methods), key=lambda column: (-len(column), -_share(column)))
-    # What a single method sees is only counted, unless it is the main one.
-    shown = [c for c in columns if len(c) > 1 or methods[0].method in c][:_MOST_COLUMNS]
+    # What few methods see is only counted, unless the main one does.
+    shown = [c for c in columns if 3 * len(c) > len(methods) or methods[0].method in c]
+    shown = shown[:_MOST_COLUMNS]
     rows = []
     for analysis in methods:
-        cells = [_cell(column.get(analysis.method)) for column in shown]
+        cells = [
+            _cell(column.get(analysis.method), len(shown) <= _MOST_WITH_SHARES) for column in shown
+        ]
         others = len(analysis.carriers) - sum(analysis.method in column for column in shown)
-        has_stalled = any(warning.code == "not_converged" for warning in analysis.warnings)
-        verdict = "not converged" if has_stalled else analysis.verdict
-        rows.append((analysis.method, *cells, str(others or "–"), verdict))
-    rows.append(("seen by", *(f"{len(column)} of {len(methods)}" for column in shown), "", ""))
+        is_flagged = any(
+            warning.verdict != "good" for warning in method_warnings([methods[0], analysis])
+        )
+        rows.append((analysis.method + " *" * is_flagged, *cells, str(others or "–")))
+    rows.append(("seen by", *(f"{len(column)} of {len(methods)}" for column in shown), ""))
     kinds = (f"{next(iter(column.values())).type.capitalize()}s" for column in shown)
-    return CarrierTable(("Method", *kinds, "Other peaks", "Verdict"), rows)
+    return CarrierTable(("Method", *kinds, "Others"), rows)
 
 
 def method_warnings(methods: Sequence[Analysis]) -> list[Finding]:
@@ -75,10 +81,11 @@ def _share(column: _Column) -> float:
     return median(carrier.conductivity_share for carrier in column.values())
 
 
-def _cell(carrier: Carrier | None) -> str:
+def _cell(carrier: Carrier | None, with_share: bool) -> str:
     if carrier is None:
         return "–"
     doubt = "?" if carrier.status == "suspect" else ""
     percent = 100 * carrier.conductivity_share
     share = f"{percent:.0f}" if percent >= 1 else f"{percent:.1g}"
-    return f"{format_value(carrier.mobility, None, MOBILITY_SCALE)}{doubt} ({share}%)"
+    mobility = format_value(carrier.mobility, None, MOBILITY_SCALE) + doubt
+    return f"{mobility} ({share}%)" if with_share else mobility

@@ -1,14 +1,17 @@
 """The report as one web page, and its figures as files."""
 
 import base64
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import chain
+from operator import methodcaller
 from pathlib import Path
 from typing import Any
 
 from bams_lab.analysis.result import Analysis
 from bams_lab.files.export import by_sweep, writing
+from bams_lab.files.parallel import Progress, attempt_each
 from bams_lab.findings import Finding
 from bams_lab.report import provenance
 from bams_lab.report.figures.catalogue import Plate, series_plates, sweep_plates
@@ -17,6 +20,7 @@ from bams_lab.report.table import format_temperature, power_law_table, sweep_tit
 from bams_lab.series.following import follow_carriers
 
 _FORMATS = ("svg", "pdf")
+_FIGURES_PER_WORKER = 5
 
 
 @dataclass(frozen=True)
@@ -43,24 +47,32 @@ def write_report(
     files: Sequence[Path] = (),
     options: Mapping[str, Any] | None = None,
     problems: Sequence[str] = (),
+    progress: Progress | None = None,
 ) -> None:
     """`options` are those that `files` were read with, and `problems` what could not be analysed.
 
     Further analyses of one and the same sweep are shown as a comparison of methods.
+    With `progress`, the figures are drawn on all cores.
     """
     sweeps = by_sweep(analyses)
     main = [methods[0] for methods in sweeps]
     shared = [w for w in main[0].warnings if len(main) > 1 and all(w in a.warnings for a in main)]
     commands = provenance.commands(files, options or {}, sweeps)
+    groups = [list(series_plates(main)), *(list(sweep_plates(methods)) for methods in sweeps)]
+    drawn = iter(_render(list(chain(*groups)), ("svg",), progress))
+    series_pictures, *pictures = (
+        [_Picture(p.name, p.caption, base64.b64encode(next(drawn)[0]).decode()) for p in plates]
+        for plates in groups
+    )
     sections = [
         _Section(
             _title(methods[0], files),
             methods,
             [warning for warning in methods[0].warnings if warning not in shared],
-            _pictures(sweep_plates(methods)),
+            own_pictures,
             command,
         )
-        for methods, command in zip(sweeps, commands, strict=True)
+        for methods, own_pictures, command in zip(sweeps, pictures, commands, strict=True)
     ]
     page = fill(
         "report.html",
@@ -68,7 +80,7 @@ def write_report(
         sections=sections,
         shared_warnings=shared,
         problems=problems,
-        series_pictures=_pictures(series_plates(main)),
+        series_pictures=series_pictures,
         power_laws=power_law_table(follow_carriers(main)),
         commands=list(dict.fromkeys(commands)) if files else [],
         checksums=provenance.checksums(files, options or {}),
@@ -80,7 +92,9 @@ def write_report(
         path.write_text(page, encoding="utf-8", errors="replace")
 
 
-def save_figures(analyses: Sequence[Analysis], folder: Path) -> list[Path]:
+def save_figures(
+    analyses: Sequence[Analysis], folder: Path, *, progress: Progress | None = None
+) -> list[Path]:
     """Every figure of the report, as SVG and as PDF."""
     sweeps = by_sweep(analyses)
     plates = {plate.name: plate for plate in series_plates([methods[0] for methods in sweeps])}
@@ -90,8 +104,8 @@ def save_figures(analyses: Sequence[Analysis], folder: Path) -> list[Path]:
         tag = f"-{number:0{len(str(len(sweeps)))}}{at}" if len(sweeps) > 1 else ""
         plates |= {plate.name + tag: plate for plate in sweep_plates(methods)}
     written = []
-    for name, plate in plates.items():
-        for kind, content in zip(_FORMATS, plate.render(*_FORMATS), strict=True):
+    for name, drawn in zip(plates, _render(list(plates.values()), _FORMATS, progress), strict=True):
+        for kind, content in zip(_FORMATS, drawn, strict=True):
             with writing(folder / f"{name}.{kind}") as path:
                 path.write_bytes(content)
             written.append(path)
@@ -106,8 +120,16 @@ def _title(analysis: Analysis, files: Sequence[Path]) -> str:
     return ", ".join([*sorted(names, key=len)[-1:], *at])
 
 
-def _pictures(plates: Iterable[Plate]) -> list[_Picture]:
-    return [
-        _Picture(plate.name, plate.caption, base64.b64encode(plate.render("svg")[0]).decode())
-        for plate in plates
-    ]
+def _render(
+    plates: list[Plate], kinds: Sequence[str], progress: Progress | None
+) -> list[list[bytes]]:
+    if progress is None:
+        return [plate.render(*kinds) for plate in plates]
+    workers, drawn = len(plates) // _FIGURES_PER_WORKER, []
+    for answer in attempt_each(
+        "Drawing", methodcaller("render", *kinds), plates, workers, progress
+    ):
+        if isinstance(answer, Exception):
+            raise answer
+        drawn.append(answer)
+    return drawn

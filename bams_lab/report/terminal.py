@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from rich import box
-from rich.console import Console, ConsoleOptions, Group, RenderableType, RenderResult
+from rich.console import Console, ConsoleOptions, Group, JustifyMethod, RenderableType, RenderResult
 from rich.table import Table
 from rich.text import Text
 
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 _VERDICT_STYLE = {"good": "green", "caution": "yellow", "invalid": "red"}
 _STATUS_STYLE = {"uncertain": "yellow", "suspect": "dim"}
-_WORD_COLUMNS = ("Carrier", "Status", "Method", "Verdict", "Range")
+_WORD_COLUMNS = ("Carrier", "Status", "Method", "Range")
 
 
 class _Table:
@@ -42,9 +42,11 @@ class _Table:
         spell = in_ascii if options.ascii_only else str
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
         for heading in self._text.headings:
-            justify = "left" if heading in _WORD_COLUMNS else "right"
+            justify: JustifyMethod = "left" if heading in _WORD_COLUMNS else "right"
             # An ellipsis in a narrow terminal would hide a number's power of ten.
-            table.add_column(Text(spell(heading)), justify=justify, overflow="fold")  # type: ignore[arg-type]
+            table.add_column(
+                Text(spell(heading)), justify=justify, overflow="fold", no_wrap=heading == "Method"
+            )
         for row in self._text.rows:
             table.add_row(*(Text(spell(cell)) for cell in row), style=_STATUS_STYLE.get(row[-1]))
         yield table

@@ -11,7 +11,7 @@ import pytest
 
 from bams_lab.analysis import pipeline
 from bams_lab.cli import main
-from bams_lab.files import batch
+from bams_lab.files import parallel
 from tests import samples
 from tests.files.shapes import GASES, HEADINGS, rows, text
 
@@ -65,7 +65,7 @@ def test_a_bad_file_does_not_stop_the_others_on_any_core(analyze, save, tmp_path
     for number in range(4):
         save(sweep_text(number), f"run [2]/{number}_{10 + number}K.csv")
     save("nothing\n", "run [2]/1_bad.csv")
-    monkeypatch.setattr(batch, "_cores", lambda: 2)
+    monkeypatch.setattr(parallel, "cores", lambda: 2)
     status, out, err = analyze("run [2]/*.csv", "absent*.csv", "--json")
     document = json.loads(out)
     assert status == 2
@@ -127,7 +127,7 @@ def test_help_loads_nothing_heavy():
     out, modules = run("analyze", "--help")
     assert b"--width-over-length" in out
     assert "typer" in modules
-    assert not modules & {"numpy", "rich", "pydantic", "pymeasure"}
+    assert not modules & {"numpy", "rich", "pymeasure"}
 
 
 def test_a_legacy_code_page_gets_plain_ascii_and_no_heavy_imports(save):

@@ -126,6 +126,7 @@ SAME = {
     ),
     "a note beside the data": text(HEADINGS, ROWS[0] + ",,W/L,0.5,,mm", ROWS[1:]),
     "repeated names": text(HEADINGS + ",Gain,Gain", rows(FIELD, XX, XY, 1, 2)),
+    "a signal twice": text(HEADINGS + ",Rxx (kohm)", rows(FIELD, XX, XY, XX / 1e3)),
     "the field twice": text("B (T),Rxx (ohm),B (T),Rxy (ohm)", rows(FIELD, XX, FIELD, XY)),
 }
 

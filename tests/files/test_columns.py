@@ -208,6 +208,11 @@ def test_two_candidates_are_listed_and_can_be_chosen(read):
         assert_is_the_sample(read(content, xx=choice))
 
 
+def test_an_option_overrules_a_misleading_name(read):
+    content = text("T,R at low current (mOhm),Drive (ohm)", rows(FIELD, XX * 1e3, XY))
+    assert assert_is_the_sample(read(content, field="T", xx=2, xy="Drive")).temperature is None
+
+
 def test_many_unnamed_columns_are_chosen_by_number(read):
     content = text(rows(np.arange(41) * 2.5, 77, FIELD, XX, XY))
     with pytest.raises(AmbiguousColumns, match="--field"):

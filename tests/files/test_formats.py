@@ -41,6 +41,11 @@ def test_two_unnamed_bridges_are_told_apart_by_symmetry(read, has_header):
     assert "Bridge 3" in message(sweep, "assumed_columns")
 
 
+@pytest.mark.parametrize("names", [("Hall 3", "Hall 3"), ("Hall 3, Rxy", "Hall 3, Rxx")])
+def test_a_sample_that_is_itself_called_hall(read, names):
+    assert_is_the_sample(read(resistivity_option({1: XY, 2: XX}, names=(*names, "", ""))))
+
+
 def test_two_bridges_that_look_alike_are_not_guessed(read):
     with pytest.raises(AmbiguousColumns):
         read(resistivity_option({1: XX, 2: 2 * XX}))

@@ -99,7 +99,7 @@ def test_the_reports_command_repeats_a_comparison_of_methods(tmp_path, capsys):
     page = Page(page_path.read_text(encoding="utf-8"))
     assert "methods" in page.attributes("class", of="figure")
     assert first["methods"][0]["bams"] == first["sweeps"][0]
-    assert all(name in page.texts for name in first["methods"][0])
+    assert first["methods"][0].keys() <= {text.removesuffix(" *") for text in page.texts}
     (command,) = (text for text in page.texts if text.startswith("bams-lab analyze"))
     assert run(shlex.split(command.replace("--method all", ""))[1:])["sweeps"] == first["sweeps"]
 

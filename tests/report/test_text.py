@@ -83,11 +83,11 @@ def test_which_carriers_each_method_sees():
         ),
     ]
     table = comparison_table(methods)
-    assert table.headings == ("Method", "Holes", "Electrons", "Other peaks", "Verdict")
+    assert table.headings == ("Method", "Holes", "Electrons", "Others")
     assert table.rows == [
-        ("bams", "2000 (50%)", "9000 (50%)", "–", "good"),
-        ("qmsa", "2300 (50%)", "8500 (50%)", "1", "good"),
-        ("me-msa", "1900 (50%)", "–", "1", "not converged"),
-        ("seen by", "3 of 3", "2 of 3", "", ""),
+        ("bams", "2000 (50%)", "9000 (50%)", "–"),
+        ("qmsa", "2300 (50%)", "8500 (50%)", "1"),
+        ("me-msa *", "1900 (50%)", "–", "1"),
+        ("seen by", "3 of 3", "2 of 3", ""),
     ]
     assert "me-msa: It stalled." in shown(methods)

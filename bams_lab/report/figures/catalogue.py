@@ -22,8 +22,8 @@ _CAPTIONS = {
     "open if uncertain, a cross if suspect. In the grey range μB stays below 1, so the field "
     "cannot tell mobilities well apart.",
     "alpha": "The weight of each α in the averaged spectrum.",
-    "methods": "The spectrum by each method, scaled to its highest peak. The rows give the "
-    "colours, and each method's carriers.",
+    "methods": "The spectrum by each method, scaled to its highest peak, without any negative "
+    "parts. The rows give the colours, and each method's carriers.",
     "temperature": "Mobility and density with their 95 % intervals. Open symbols are uncertain, "
     "and dashed lines are power laws. Invalid sweeps, suspect carriers and those with no "
     "bound on their mobility are left out.",

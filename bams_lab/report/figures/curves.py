@@ -14,6 +14,7 @@ _BRANCHES = (
     (-1, "field falling", "#8e6bbf"),
     (0, "data", "#2a9d8f"),
 )
+_SPARSE = 150
 _MOST_DRAWN = 10_000
 _MOST_AS_VECTORS = 1_200
 
@@ -40,7 +41,7 @@ def draw_fit(figure: FigureBase, analysis: Analysis) -> None:
         axes.set_ylabel(f"$\\rho_{{{name}}}$ ({unit})")
         grid[-1, index].set_xlabel("$B$ (T)")
         _draw_points(axes, sweep.field, rho * scale, used, branch)
-        if analysis.fit:
+        if analysis.fit and len(used) > 1:
             model = analysis.fit[index]
             _draw_model(axes, sweep.field, model * scale, used)
             noise = analysis.noise[index] if analysis.noise else None
@@ -53,7 +54,7 @@ def draw_fit(figure: FigureBase, analysis: Analysis) -> None:
 
 
 def _draw_points(axes: Axes, field: Array, values: Array, rows: Indices, branch: Indices) -> None:
-    size = 3.0 if len(rows) < 150 else 1.9
+    size = 3.0 if len(rows) < _SPARSE else 1.9
     for direction, label, color in _BRANCHES:
         if len(own := rows[branch[rows] == direction]):
             (line,) = axes.plot(field[own], values[own], "o", ms=size, mew=0, c=color, label=label)
@@ -66,7 +67,7 @@ def _draw_model(axes: Axes, field: Array, values: Array, rows: Indices) -> None:
     # No line is drawn across a range of field that was left out.
     gaps = np.flatnonzero(steps > max(0.04 * steps.sum(), 6 * np.percentile(steps, 90))) + 1
     x, y = (np.insert(column[rows], gaps, np.nan) for column in (field, values))
-    axes.plot(x, y, c="black", lw=0.8, label="fit")
+    axes.plot(x, y, c="black", lw=0.8, label="fit", zorder=1.8 if len(rows) < _SPARSE else 2.1)
 
 
 def _draw_residuals(
