@@ -45,7 +45,7 @@ class Session:
             measurement = Measurement(procedure, fitter.errands)
             procedure.advisor = measurement.advisor
             with TerminalView(measurement, fitter) as view:
-                run_headless(procedure, view.update)
+                run_headless(procedure, lambda: None if procedure.outcome else view.update())
             return self._finish([measurement], None)
 
     def watch(self, window: MainWindow, procedure: FieldSweep | None = None) -> int:

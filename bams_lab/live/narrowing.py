@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from bams_lab.carriers.carrier import Carrier
+from bams_lab.live.feed import UNKNOWN
 from bams_lab.live.outlook import Milestone
 from bams_lab.live.track import Track
+from bams_lab.report.table import MOBILITY_SCALE, CarrierTable, format_value
 
 _SAME_CARRIER = math.log(2)
 """Within a factor of two in mobility."""
@@ -23,15 +25,6 @@ class Narrowing:
     forecast: Step | None
     """At the end of the sweep."""
 
-    def describe(self) -> str:
-        """Such as "±12 % at first, ±0.8 % now, ±0.3 % expected at the end"."""
-        stages = {"now": self.steps[-1]}
-        if len(self.steps) > 1:
-            stages = {"at first": self.steps[0], **stages}
-        if self.forecast is not None:
-            stages["expected at the end"] = self.forecast
-        return ", ".join(f"{_percent(width)} {when}" for when, (_, width) in stages.items())
-
 
 def narrowings(track: Track) -> list[Narrowing]:
     """Of the carriers on show that are no artefacts and have an interval."""
@@ -47,14 +40,20 @@ def narrowings(track: Track) -> list[Narrowing]:
     return found
 
 
-def describe_narrowing(track: Track) -> list[str]:
-    """A line for each carrier, while the sweep grows."""
-    growing = [] if track.complete else narrowings(track)
-    return [f"{one.carrier.type}s: {one.describe()}" for one in growing]
+def narrowing_table(track: Track) -> CarrierTable:
+    """It has rows only while the sweep grows."""
+    rows: list[tuple[str, ...]] = [
+        (
+            f"{one.carrier.type}s, {format_value(one.carrier.mobility, None, MOBILITY_SCALE)}",
+            *map(_percent, (one.steps[0], one.steps[-1], one.forecast)),
+        )
+        for one in ([] if track.complete else narrowings(track))
+    ]
+    return CarrierTable(("95 % interval of μ", "At first", "Now", "Forecast at end"), rows)
 
 
-def _percent(fraction: float) -> str:
-    return f"±{float(f'{100 * fraction:.2g}'):g} %"
+def _percent(step: Step | None) -> str:
+    return UNKNOWN if step is None else f"±{float(f'{100 * step[1]:.2g}'):g} %"
 
 
 def _step(carrier: Carrier, present: Sequence[Carrier], milestone: Milestone) -> Step | None:

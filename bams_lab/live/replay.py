@@ -104,6 +104,6 @@ def _seconds_of_points(sweep: Sweep) -> Array:
     count = len(sweep.field)
     steps = np.zeros(0) if sweep.time is None else np.diff(sweep.time)
     if not (np.all(steps >= 0) and np.any(steps > 0)):
-        return np.arange(1, count + 1) * (UNTIMED_SECONDS / count)
+        return np.linspace(0.0, UNTIMED_SECONDS, count + 1)[1:]
     usual = np.median(steps[steps > 0])
     return np.asarray(np.cumsum(np.minimum(np.append(usual, steps), LONGEST_PAUSE * usual)))

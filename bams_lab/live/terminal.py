@@ -13,7 +13,7 @@ from rich.text import Text
 
 from bams_lab.live.feed import UNKNOWN, Feed, Status
 from bams_lab.live.fitter import Fitter
-from bams_lab.live.narrowing import describe_narrowing
+from bams_lab.live.narrowing import narrowing_table
 from bams_lab.live.track import Track
 from bams_lab.physics import CM2_PER_M2
 from bams_lab.report.table import (
@@ -70,8 +70,7 @@ class TerminalView:
     def _sum_up_finished_sweeps(self, current: Track) -> None:
         """A line that stays, for each temperature that a series has left behind."""
         for track in self._feed.tracks:
-            done = track is not current and track.complete and track.settled
-            if done and track.analysis is not None and track not in self._summed_up:
+            if track is not current and track.judged and track not in self._summed_up:
                 self._summed_up.add(track)
                 verdict = f"{sweep_title(track.sweep)}: {track.verdict}"
                 self._print(" | ".join(filter(None, [verdict, _carriers_in_brief(track)])))
@@ -110,12 +109,17 @@ def _screen(status: Status, track: Track, width: int) -> RenderableType:
         parts += [_sparklines(track.spectrum, min(width, 80) - _LABEL_WIDTH), ""]
     if track.analysis is not None and track.analysis.carriers:
         parts += [rich_carrier_table(track.analysis.carriers, track.sweep.bulk), ""]
-        if lines := describe_narrowing(track):
-            parts += [Text("95 % interval of the mobility", "dim"), *map(Text, lines), ""]
     parts += [
         Text.assemble((f"{code}: ", "yellow"), printable(message))
         for code, message in _notices(track)
     ]
+    # Last, because a short terminal cuts off the end.
+    if (narrowing := narrowing_table(track)).rows:
+        grid = Table.grid(padding=(0, 3))
+        grid.add_row(*narrowing.headings, style="dim")
+        for row in narrowing.rows:
+            grid.add_row(*row)
+        parts.append(grid)
     return Group(*parts)
 
 

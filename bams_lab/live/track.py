@@ -73,6 +73,13 @@ class Track:
         return self._analysed[0] is self.sweep and self._analysed[1] == self.options
 
     @property
+    def judged(self) -> bool:
+        """Whether there is an analysis of the whole sweep."""
+        return (
+            self.complete and self.analysis is not None and len(self.analysis.used) == self.points
+        )
+
+    @property
     def spectrum(self) -> Spectrum | None:
         """The incremental fit's, which is fresher, unless the analysis knows better."""
         analysis = self.analysis
@@ -89,13 +96,13 @@ class Track:
         return [
             finding
             for finding in dict.fromkeys(found)
-            if self.complete or finding.code not in _ONLY_WHEN_COMPLETE
+            if self.judged or finding.code not in _ONLY_WHEN_COMPLETE
         ]
 
     @property
     def verdict(self) -> Verdict:
         """The analysis's, or while the sweep grows, what the warnings on show allow."""
-        if self.complete and self.analysis is not None:
+        if self.judged and self.analysis is not None:
             return self.analysis.verdict
         verdicts: list[Verdict] = ["good", *(warning.verdict for warning in self.warnings)]
         return max(verdicts, key=get_args(Verdict).index)

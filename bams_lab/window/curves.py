@@ -15,14 +15,10 @@ from bams_lab.window import style
 from bams_lab.window.field_window import FieldWindow
 
 _LEFT_OUT_COLOR = VERDICT_COLOR["invalid"]
-# Outside the plots, where no curve can run through it.
-_KEY = "&nbsp;&nbsp; ".join(
-    f"<b style='color:{color}'>{mark}</b> {name}"
-    for color, mark, name in (
-        (style.DATA_COLOR, "●", "data"),
-        (style.FIT_COLOR, "—", "fit"),
-        (_LEFT_OUT_COLOR, "×", "left out"),
-    )
+_KEY = (
+    style.key_entry(style.DATA_COLOR, "●", "data"),
+    style.key_entry(style.FIT_COLOR, "—", "fit"),
+    style.key_entry(_LEFT_OUT_COLOR, "×", "left out"),
 )
 
 
@@ -124,7 +120,7 @@ class Curves(QWidget):
         bar.setContentsMargins(8, 4, 10, 4)
         bar.addWidget(self.field_window)
         bar.addStretch()
-        bar.addWidget(QLabel(_KEY))
+        bar.addWidget(QLabel(" &nbsp; ".join(_KEY)))
         layout.addLayout(bar)
         layout.addWidget(self.canvas)
         self._span = (-1.0, 1.0)

@@ -38,21 +38,22 @@ class FieldWindow(QWidget):
             "Narrow the window or add one term to the model where that recovers the carriers."
         )
         self.rescue_box.clicked.connect(self._set_rescue)
+        self.share_button = QPushButton("Use for the whole file")
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(6)
         for widget in (QLabel("Fit |B| from"), self.boxes[_LOW], QLabel("to"), self.boxes[_HIGH]):
+            widget.setToolTip("Or drag the dashed lines on the plots.")
             layout.addWidget(widget)
         layout.addWidget(self.reset_button)
-        layout.addWidget(style.hint("or drag the dashed lines"))
-        layout.addSpacing(12)
+        layout.addSpacing(6)
         layout.addWidget(self.rescue_box)
-        self.setEnabled(False)
+        layout.addSpacing(6)
+        layout.addWidget(self.share_button)
 
     def follow(self, track: Track) -> None:
         if self._news(track, track.options):
             self._track = track
-            self.setEnabled(True)
             self.rescue_box.setChecked(track.options.get("rescue", True))
             self._show(_LOW, track.options.get("min_field") or 0.0)
             self._show(_HIGH, min(track.options.get("max_field") or track.reach, track.reach))

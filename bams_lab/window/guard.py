@@ -20,7 +20,7 @@ def guarded(make_safe: Callable[[], None]) -> Iterator[None]:
         # Qt exits at once when the display goes away, as when an ssh connection drops.
         if kind == QtMsgType.QtFatalMsg or "connection broke" in message:
             make_safe()
-        if kind != QtMsgType.QtDebugMsg:
+        if kind != QtMsgType.QtDebugMsg and "This plugin does not support" not in message:
             with suppress(OSError):
                 print(message, file=sys.stderr)
 

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
 
 from bams_lab.live.feed import Status
 from bams_lab.report.table import VERDICT_COLOR
-from bams_lab.window import style
+from bams_lab.window import widgets
 
 ABORT_STYLE = f"""
 QPushButton {{ background: {VERDICT_COLOR["invalid"]}; color: white; font-weight: bold;
@@ -40,7 +40,7 @@ class Readouts(QWidget):
             value.setFont(font)
             # Fixed, so that the row does not shuffle as digits change.
             value.setMinimumWidth(value.fontMetrics().horizontalAdvance("+00.000 T"))
-            layout.addWidget(style.hint(name), 0, column)
+            layout.addWidget(widgets.hint(name), 0, column)
             layout.addWidget(value, 1, column)
         self.activity = _plain_label("")
         self.activity.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)

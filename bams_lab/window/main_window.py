@@ -19,7 +19,7 @@ from bams_lab.live.feed import Status
 from bams_lab.live.fitter import Fitter
 from bams_lab.live.replay import Replay
 from bams_lab.live.track import Options
-from bams_lab.window import style
+from bams_lab.window import widgets
 from bams_lab.window.file_actions import FileActions
 from bams_lab.window.header import Readouts
 from bams_lab.window.results import ResultsPanel
@@ -77,7 +77,9 @@ class MainWindow(RunWindow):
         self.plots, self.temperature = SweepPlots(), TemperaturePlots()
         self.files = FileActions(self, self.sweeps, self.errands, self.notice)
         self.sweeps.list.currentItemChanged.connect(self._draw_soon)
-        self.sweeps.list.itemChanged.connect(self._draw_soon)
+        self.sweeps.list.itemClicked.connect(self._draw_soon)
+        self._share_button = self.plots.curves.field_window.share_button
+        self._share_button.clicked.connect(self.sweeps.share_options)
 
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.addTab(self.plots, "Sweep")
@@ -85,8 +87,8 @@ class MainWindow(RunWindow):
         self.tabs.addTab(self.queue_page, "Queue")
         self.tabs.addTab(self.log_page, "Log")
         self.tabs.currentChanged.connect(self._draw_soon)
-        side = style.new_splitter(Qt.Orientation.Vertical, {self.results: 4, self.sweeps: 1})
-        body = style.new_splitter(Qt.Orientation.Horizontal, {self.tabs: 2, side: 1})
+        side = widgets.new_splitter(Qt.Orientation.Vertical, {self.results: 4, self.sweeps: 1})
+        body = widgets.new_splitter(Qt.Orientation.Horizontal, {self.tabs: 2, side: 1})
 
         self.setCentralWidget(QWidget())
         layout = QVBoxLayout(self.centralWidget())
@@ -149,6 +151,8 @@ class MainWindow(RunWindow):
         self._drawn_at, self._cpu_at_drawing = now, cpu
         try:
             self.results.draw(track)
+            self.sweeps.draw()
+            self._share_button.setVisible(len(self.sweeps.source_of(track).tracks) > 1)
             if self.tabs.currentWidget() is self.plots:
                 self.plots.draw(track, self.sweeps.overlays)
             elif self.tabs.currentWidget() is self.temperature:

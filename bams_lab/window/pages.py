@@ -10,7 +10,7 @@ from pymeasure.display.widgets.log_widget import HTMLFormatter
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
-from bams_lab.window import style
+from bams_lab.window import widgets
 from bams_lab.window.file_dialog import file_dialog
 
 _RULE = "Runs follow one another. An abort or a failure drops those that are still waiting."
@@ -32,7 +32,7 @@ class QueuePage(QWidget):
             row.addWidget(button, alignment=Qt.AlignmentFlag.AlignBottom)
         layout = QVBoxLayout(self)
         layout.addLayout(row)
-        layout.addWidget(style.hint(_RULE))
+        layout.addWidget(widgets.hint(_RULE))
         layout.addWidget(browser)
 
     @property

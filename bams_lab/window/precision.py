@@ -55,7 +55,7 @@ class PrecisionPlot:
     def _draw_carrier(self, narrowing: Narrowing, earlier_of_its_sign: int) -> None:
         carrier, now = narrowing.carrier, narrowing.steps[-1]
         color = style.CARRIER_COLOR[carrier.type]
-        symbol = style.SYMBOLS[earlier_of_its_sign % len(style.SYMBOLS)]
+        symbol, _ = style.symbol(earlier_of_its_sign)
         self.marks.add(style.new_line(color), *_curve(narrowing.steps))
         if narrowing.forecast is not None:
             line = style.new_line(color, style=style.DASHED)

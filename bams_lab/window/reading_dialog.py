@@ -12,13 +12,16 @@ from PySide6.QtWidgets import (
     QFormLayout,
     QLabel,
     QLineEdit,
+    QStyle,
     QWidget,
 )
 
 from bams_lab.errors import InputError
 from bams_lab.files.errors import AmbiguousColumns, MissingOption
 from bams_lab.live.track import Options
+from bams_lab.window.file_dialog import file_dialog
 
+_REST = "Leave empty what the file says itself."
 _COLUMN = "a column's name, or its number from 1"
 # Keywords of `read_sweeps`, with a label and a hint.
 _QUESTIONS = {
@@ -48,9 +51,9 @@ class ReadingDialog(QDialog):
         self.setMinimumWidth(600)
         form = QFormLayout(self)
         candidates = error.candidates if isinstance(error, AmbiguousColumns) else {}
-        explanation = "Leave empty what the file says itself." if error is None else str(error)
+        explanation = _REST if error is None else str(error)
         if candidates:
-            explanation = "Several columns could be meant. Choose among them."
+            explanation = f"Several columns could be meant: choose among them. {_REST}"
         form.addRow(QLabel(explanation, wordWrap=True, textFormat=Qt.TextFormat.PlainText))
 
         self.choices = {keyword: QComboBox() for keyword in candidates}
@@ -70,6 +73,13 @@ class ReadingDialog(QDialog):
             form.addRow("", switch)
         if isinstance(error, MissingOption) and error.option in self.texts:
             self.texts[error.option].setFocus()
+        elif self.choices:
+            next(iter(self.choices.values())).setFocus()
+        browse = self.texts["xy_file"].addAction(
+            self.style().standardIcon(QStyle.StandardPixmap.SP_DirOpenIcon),
+            QLineEdit.ActionPosition.TrailingPosition,
+        )
+        browse.triggered.connect(lambda: self._choose_second_file(file.parent))
 
         buttons = QDialogButtonBox.StandardButton
         self.buttons = QDialogButtonBox(buttons.Open | buttons.Cancel)
@@ -83,6 +93,12 @@ class ReadingDialog(QDialog):
         answers |= {key: line.text().strip() for key, line in self.texts.items()}
         answers |= {key: switch.isChecked() for key, switch in self.switches.items()}
         return {keyword: answer for keyword, answer in answers.items() if answer}
+
+    def _choose_second_file(self, folder: Path) -> None:
+        def take(path: Path) -> None:
+            self.texts["xy_file"].setText(str(path))
+
+        file_dialog(self, "The file of the Hall signal", folder, take).show()
 
     def _guess_distinct_columns(self) -> None:
         taken: set[int] = set()

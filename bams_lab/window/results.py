@@ -1,11 +1,13 @@
 """The verdict, the carrier table and the warnings."""
 
+from collections.abc import Sequence
 from html import escape
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QTextBrowser
 
 from bams_lab.analysis.result import Analysis
-from bams_lab.live.narrowing import describe_narrowing
+from bams_lab.live.narrowing import narrowing_table
 from bams_lab.live.track import Track
 from bams_lab.report.table import VERDICT_COLOR, VERDICT_MEANING, averages_line, carrier_table
 from bams_lab.window import style
@@ -16,7 +18,6 @@ _STATUS_COLOR = {
     "suspect": style.MUTED,
 }
 _GAP = "style='margin-top:8px'"
-_WELCOME = "Open a saved sweep or drop one here, or queue a run on the Queue tab."
 
 
 class ResultsPanel(QTextBrowser):
@@ -27,8 +28,9 @@ class ResultsPanel(QTextBrowser):
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setAcceptDrops(False)
         self.document().setDocumentMargin(10)
-        self._html = _muted(_WELCOME)
-        self.setHtml(self._html)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 50))
+        self._html = ""
 
     def draw(self, track: Track) -> None:
         html = _describe(track)
@@ -47,20 +49,20 @@ def _describe(track: Track) -> str:
         ended = "Fitting…" if track.points else "No point was measured."
         parts.append(_muted(ended if track.complete else "Waiting for enough points…"))
     else:
-        parts += [_verdict(track, analysis), _table(analysis)]
+        parts += [_verdict(track, analysis), _carriers(analysis)]
         parts.append(_muted(averages_line(analysis).replace("   ", "\n")))
     parts += [
         _notice(warning.code, warning.message, VERDICT_COLOR[warning.verdict])
         for warning in track.warnings
     ]
-    if lines := describe_narrowing(track):
-        parts.append(_notice("95 % interval of the mobility", "\n".join(lines), style.MUTED))
+    narrowing = narrowing_table(track)
+    parts.append(_table(narrowing.headings, narrowing.rows))
     return "".join([*parts, _muted(track.sweep.source)])
 
 
 def _verdict(track: Track, analysis: Analysis) -> str:
     verdict = track.verdict
-    name = verdict.capitalize() + ("" if track.complete else " so far")
+    name = verdict.capitalize() + ("" if track.judged else " so far")
     count = f"{analysis.used.sum()} of {len(analysis.used)} points fitted"
     if track.complete and not track.settled:
         count = "Fitting again…"
@@ -71,21 +73,29 @@ def _verdict(track: Track, analysis: Analysis) -> str:
     )
 
 
-def _table(analysis: Analysis) -> str:
-    if not analysis.carriers:
-        return ""
+def _carriers(analysis: Analysis) -> str:
+    """The status goes under the name, so that no number needs to be broken on a small screen."""
     table = carrier_table(analysis.carriers, analysis.sweep.bulk)
-    # The status goes under the name, so that no number needs to be broken on a small screen.
-    headings = (heading.replace(" (", "<br>(") for heading in table.headings[:-1])
-    rows = ["<tr bgcolor='#eef1f4'>" + "".join(f"<td>{h}</td>" for h in headings) + "</tr>"]
-    for carrier, (kind, *values, status) in zip(analysis.carriers, table.rows, strict=True):
-        rows.append(
-            f"<tr><td><b style='color:{style.CARRIER_COLOR[carrier.type]}'>{kind}</b><br>"
-            f"<span style='color:{_STATUS_COLOR[status]}'>{status}</span></td>"
-            + "".join(f"<td valign='middle'>{_unbroken(value)}</td>" for value in values)
-            + "</tr>"
+    rows = [
+        (
+            f"<b style='color:{style.CARRIER_COLOR[carrier.type]}'>{kind}</b><br>"
+            f"<span style='color:{_STATUS_COLOR[status]}'>{status}</span>",
+            *map(_unbroken, values),
         )
-    return f"<table width='100%' cellspacing='0' cellpadding='4' {_GAP}>{''.join(rows)}</table>"
+        for carrier, (kind, *values, status) in zip(analysis.carriers, table.rows, strict=True)
+    ]
+    return _table([heading.replace(" (", "<br>(") for heading in table.headings[:-1]], rows)
+
+
+def _table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    def cells(row: Sequence[str]) -> str:
+        return "".join(f"<td valign='middle'>{cell}</td>" for cell in row)
+
+    body = "".join(f"<tr>{cells(row)}</tr>" for row in rows)
+    return body and (
+        f"<table width='100%' cellspacing='0' cellpadding='3' {_GAP}>"
+        f"<tr bgcolor='#eef1f4'>{cells(headings)}</tr>{body}</table>"
+    )
 
 
 def _unbroken(value: str) -> str:
@@ -97,13 +107,10 @@ def _notice(code: str, message: str, color: str) -> str:
     return (
         f"<table width='100%' cellspacing='0' {_GAP}><tr>"
         f"<td width='4' bgcolor='{color}'></td><td style='padding-left:6px'>"
-        f"<b style='color:{color}'>{escape(code)}</b><br>{_lines(message)}</td></tr></table>"
+        f"<b style='color:{color}'>{escape(code)}</b><br>{escape(message)}</td></tr></table>"
     )
 
 
 def _muted(text: str) -> str:
-    return f"<p style='color:{style.MUTED}; margin:6px 0'>{_lines(text)}</p>" if text else ""
-
-
-def _lines(text: str) -> str:
-    return escape(text).replace("\n", "<br>")
+    lines = escape(text).replace("\n", "<br>")
+    return f"<p style='color:{style.MUTED}; margin:6px 0'>{lines}</p>" if text else ""

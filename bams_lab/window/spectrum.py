@@ -1,7 +1,7 @@
 """The mobility spectrum: electrons and holes over one logarithmic axis."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pyqtgraph as pg
@@ -15,6 +15,8 @@ from bams_lab.window import style
 _SIGNS = {"electron": -1, "hole": 1}
 _NEGLIGIBLE = 0.01
 """Of σ₀ per decade."""
+_VISIBLE = 0.05
+"""Of the tallest peak. The axis is not widened for a lower tail."""
 
 
 class SpectrumPlot:
@@ -42,6 +44,7 @@ class SpectrumPlot:
             self.plot.addItem(self._bands[kind], ignoreBounds=True)
             self.plot.addItem(self.curves[kind])
             legend.addItem(style.new_dots(color, 9, "s"), f"{kind}s")
+        self._overlay_key = style.new_line(style.MUTED, style=style.DASHED)
         self.overlays, self.labels = style.Layer(self.plot), style.Layer(self.plot)
         self._new_track, self._new_overlays = style.News(), style.News()
         self._news = style.News()
@@ -59,15 +62,17 @@ class SpectrumPlot:
         for kind in _SIGNS:
             self._draw_side(kind, spectrum)
         fresh = self._new_track(track)
-        self._rescale([one for one in (spectrum, *others.values()) if one], track.reach, fresh)
+        carriers = track.analysis.carriers if track.analysis is not None else ()
+        spectra = [one for one in (spectrum, *others.values()) if one]
+        self._rescale(spectra, carriers, track.reach, fresh)
         if fresh or not self._zoomed:
             self._frame()
         else:
             self.plot.setYRange(0, self._top, padding=0)
         self._shade(spectrum)
         self.labels.clear()
-        if spectrum is not None and track.analysis is not None:
-            for carrier in track.analysis.carriers:
+        if spectrum is not None:
+            for carrier in carriers:
                 self._label(carrier, spectrum)
 
     def _draw_side(self, kind: str, spectrum: Spectrum | None) -> None:
@@ -82,21 +87,28 @@ class SpectrumPlot:
 
     def _draw_overlays(self, spectra: Mapping[str, Spectrum]) -> None:
         self.overlays.clear()
+        self.plot.legend.removeItem(self._overlay_key)
+        if spectra:
+            self.plot.legend.addItem(self._overlay_key, "holes of overlays")
         for color, spectrum in spectra.items():
             self.overlays.add(style.new_line(color, 1.2), *_side(spectrum, "electron"))
             line = style.new_line(color, 1.2, style=style.DASHED)
             self.overlays.add(line, *_side(spectrum, "hole"))
 
-    def _rescale(self, spectra: list[Spectrum], reach: float, fresh: bool) -> None:
+    def _rescale(
+        self, spectra: list[Spectrum], carriers: Sequence[Carrier], reach: float, fresh: bool
+    ) -> None:
         """In steps, so that the axes stand still while the peaks form."""
         limit = math.log10(CM2_PER_M2 / (reach or 1.0))
-        highest, tallest = limit + 1, 0.0
-        for spectrum in spectra:
-            for kind in _SIGNS:
-                x, y = _side(spectrum, kind)
-                highest = max(highest, x[y > 2 * _NEGLIGIBLE].max(initial=limit))
-                tallest = max(tallest, y.max(initial=0.0))
-        self._decades = (math.floor(2 * limit - 2) / 2, math.ceil(2 * highest + 1) / 2)
+        sides = [_side(spectrum, kind) for spectrum in spectra for kind in _SIGNS]
+        tallest = max((y.max(initial=0.0) for _, y in sides), default=0.0)
+        visible = [x[y > _VISIBLE * tallest] for x, y in sides]
+        named = np.log10([abs(carrier.mobility) * CM2_PER_M2 for carrier in carriers])
+        inside = np.concatenate([[limit - 0.3, limit + 1], named, *visible])
+        self._decades = (
+            math.floor(2 * inside.min() - 0.4) / 2,
+            math.ceil(2 * inside.max() + 1) / 2,
+        )
         if tallest and (fresh or not 0.45 * self._top < tallest < 0.88 * self._top):
             self._top = 1.35 * tallest
 
@@ -127,7 +139,9 @@ class SpectrumPlot:
 
 def _without_baseline(x: Array, y: Array) -> tuple[Array, Array]:
     """Or the holes' zero line would be drawn over the electrons' peaks."""
-    near_peak = np.convolve(y > _NEGLIGIBLE, np.ones(3), mode="same") > 0 if len(y) > 2 else True
+    near_peak = (
+        np.convolve(np.abs(y) > _NEGLIGIBLE, np.ones(3), mode="same") > 0 if len(y) > 2 else True
+    )
     return x, np.where(near_peak, y, np.nan)
 
 

@@ -6,7 +6,6 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QLabel, QSplitter, QWidget
 
 from bams_lab.carriers.carrier import Carrier
 from bams_lab.physics import CM2_PER_M2, Array, Indices
@@ -19,14 +18,27 @@ DATA_COLOR = "#51606f"
 FIT_COLOR = "#f08c00"
 SHADE = QColor(110, 120, 135, 36)
 CARRIER_COLOR = {"electron": ELECTRON_COLOR, "hole": HOLE_COLOR}
-SYMBOLS = ("o", "s", "t1", "d", "t", "p")
 DASHED = Qt.PenStyle.DashLine
 _SIDES = ("left", "bottom", "right", "top")
-_OVERLAY_COLORS = ("#2a9d8f", "#8e5ea2", "#7a9a01", "#c2559c", "#8c6d46", "#17a2c4", "#b59b00")
+_SYMBOLS = (("o", "●"), ("s", "■"), ("t1", "▲"), ("d", "◆"), ("t", "▼"), ("star", "★"))
+_OVERLAY_COLORS = (
+    *("#2a9d8f", "#8e5ea2", "#7a9a01", "#e377c2", "#8c564b", "#17b4d6"),
+    *("#c9a400", "#3b3b98", "#14632e", "#a50f5e", "#9aa0a8", "#111111"),
+)
 
 
 def overlay_color(index: int) -> str:
     return _OVERLAY_COLORS[index % len(_OVERLAY_COLORS)]
+
+
+def symbol(index: int) -> tuple[str, str]:
+    """Its name in pyqtgraph, and the character that looks like it."""
+    return _SYMBOLS[index % len(_SYMBOLS)]
+
+
+def key_entry(color: str, mark: str, meaning: str) -> str:
+    """Rich text, for a key outside the plots, where no curve can run through it."""
+    return f"<b style='color:{color}'>{mark}</b>&nbsp;{meaning.replace(' ', '&nbsp;')}"
 
 
 def faded(color: str, opacity: float) -> QColor:
@@ -35,22 +47,8 @@ def faded(color: str, opacity: float) -> QColor:
     return result
 
 
-def hint(text: str) -> QLabel:
-    label = QLabel(text)
-    label.setStyleSheet(f"color: {MUTED}")
-    return label
-
-
 def mobility_text(carrier: Carrier) -> str:
     return format_value(carrier.mobility, None, CM2_PER_M2)
-
-
-def new_splitter(orientation: Qt.Orientation, shares: dict[QWidget, int]) -> QSplitter:
-    splitter = QSplitter(orientation, childrenCollapsible=False)
-    for widget in shares:
-        splitter.addWidget(widget)
-    splitter.setSizes([10_000 * share for share in shares.values()])
-    return splitter
 
 
 def new_canvas() -> pg.GraphicsLayoutWidget:

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from bams_lab.live.track import Options, Track
-from bams_lab.window import style
+from bams_lab.window import style, widgets
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,7 @@ class SweepList(QWidget):
         heading.setContentsMargins(8, 4, 8, 4)
         heading.setSpacing(8)
         heading.addWidget(QLabel("Sweeps"))
-        heading.addWidget(style.hint("Click to show, tick to overlay."), 1)
+        heading.addWidget(widgets.hint("Click to show, tick to overlay."), 1)
         heading.addWidget(self.overlay_all)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -95,11 +95,14 @@ class SweepList(QWidget):
         return self._rows[track].source
 
     def include(self, source: Source) -> None:
-        """List those of its tracks that are new, and bring the others' labels up to date."""
+        """List those of its tracks that are new."""
         for track in source.tracks:
             if track not in self._rows:
                 self._rows[track] = self._new_row(source)
-            self._rows[track].item.setText(track.label)
+
+    def draw(self) -> None:
+        for track, row in self._rows.items():
+            row.item.setText(f"{track.label} · {track.verdict}" if track.judged else track.label)
 
     def remove(self, source: Source) -> None:
         for track in source.tracks:
@@ -113,6 +116,12 @@ class SweepList(QWidget):
         if track is not self._followed and self.shown in (None, self._followed):
             self.select(track)
         self._followed = track
+
+    def share_options(self) -> None:
+        """Fit the other sweeps of its file as the shown one is fitted."""
+        if (shown := self.shown) is not None:
+            for track in self.source_of(shown).tracks:
+                track.refit(**{**dict.fromkeys(track.options), **shown.options})
 
     def _new_row(self, source: Source) -> _Row:
         color = style.overlay_color(self._colors_used)

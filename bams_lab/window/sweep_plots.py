@@ -3,25 +3,26 @@
 from collections.abc import Mapping
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSplitter
 
 from bams_lab.live.track import Track
-from bams_lab.window import style
+from bams_lab.window import widgets
 from bams_lab.window.curves import Curves
 from bams_lab.window.precision import PrecisionPlot
 from bams_lab.window.spectrum import SpectrumPlot
 
+_WELCOME = "Drop a saved sweep here, open one with File, or start a run on the Queue tab."
 
-class SweepPlots(QSplitter):
+
+class SweepPlots(widgets.Page):
     def __init__(self) -> None:
-        super().__init__(Qt.Orientation.Vertical, childrenCollapsible=False)
         self.curves, self.spectrum, self.precision = Curves(), SpectrumPlot(), PrecisionPlot()
-        lower = {self.spectrum.canvas: 8, self.precision.canvas: 5}
-        self.addWidget(self.curves)
-        self.addWidget(style.new_splitter(Qt.Orientation.Horizontal, lower))
-        self.setSizes([5600, 4400])
+        shares = {self.spectrum.canvas: 8, self.precision.canvas: 5}
+        lower = widgets.new_splitter(Qt.Orientation.Horizontal, shares)
+        both = widgets.new_splitter(Qt.Orientation.Vertical, {self.curves: 5, lower: 4})
+        super().__init__(both, _WELCOME)
 
     def draw(self, track: Track, overlays: Mapping[Track, str]) -> None:
+        self.show_content(True)
         self.curves.draw(track, overlays)
         self.spectrum.draw(track, overlays)
         # A sweep that was never seen to grow has no history, and the spectrum gets the room.

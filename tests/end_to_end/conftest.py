@@ -61,10 +61,3 @@ def bams_lab(tmp_path):
         with suppress(psutil.NoSuchProcess):
             command.process.kill()
         command.process.wait(PATIENCE)
-
-
-@pytest.fixture
-def offscreen():
-    """The environment for a window that needs no display."""
-    pytest.importorskip("PySide6.QtWidgets", exc_type=ImportError)
-    return {"QT_QPA_PLATFORM": "offscreen"}

@@ -16,8 +16,8 @@ posix_only = pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot 
 @pytest.fixture
 def rig(tmp_path):
     """Its sweep lasts for minutes, so that no test can miss the middle of it."""
-    changes = {"sweep": {"points": 20_001}}
-    with simulated_lab(tmp_path / "lab.toml", duration=200, changes=changes) as simulated:
+    changes = {"sweep": {"start": "0 T", "points": 10_001}}
+    with simulated_lab(tmp_path / "lab.toml", duration=400, changes=changes) as simulated:
         yield simulated
 
 
@@ -28,7 +28,7 @@ def rows(folder):
 
 def under_way(command, folder):
     """Returns its children."""
-    until(lambda: len(rows(folder)) > 30 or command.process.poll() is not None)
+    until(lambda: len(rows(folder)) > 20 or command.process.poll() is not None)
     assert command.process.poll() is None, command.stderr
     until(lambda: len(command.process.children()) >= 2)
     family = [command.process, *command.process.children(recursive=True)]
@@ -55,8 +55,8 @@ def test_ctrl_c_twice_in_the_terminal(bams_lab, rig, tmp_path):
 
 
 @posix_only
-def test_sigterm_in_the_window(bams_lab, rig, tmp_path, offscreen):
-    run = bams_lab("run", "lab.toml", "--json", display=offscreen)
+def test_sigterm_in_the_window(bams_lab, rig, tmp_path):
+    run = bams_lab("run", "lab.toml", "--json", display={"QT_QPA_PLATFORM": "offscreen"})
     children = under_way(run, tmp_path)
     run.process.terminate()
     (sweep,) = run.json(143)["sweeps"]

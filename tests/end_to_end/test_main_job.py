@@ -9,6 +9,8 @@ from bams_simulators import Sample
 from bams_lab.cli import main
 from tests.live.support import until
 
+OFFSCREEN = {"QT_QPA_PLATFORM": "offscreen"}
+
 
 def resolved(sweep):
     """The mobility of each kind of carrier, which must be the only resolved one of its kind."""
@@ -29,35 +31,33 @@ def simulate(bams_lab, lab_file, *options):
 
 
 def test_the_demo_finds_the_truth_and_agrees_with_analyze_and_replay(bams_lab, tmp_path):
+    """With a window and without, side by side. Where Qt cannot load, both are without."""
     (tmp_path / "lab.toml").write_text("mine", encoding="utf-8")
     demo = bams_lab("demo", "--headless", "--json", "--out", ".")
+    in_window = bams_lab("demo", "--json", "--out", "runs", display=OFFSCREEN)
     live = demo.json()
     (sweep,) = live["sweeps"]
     assert sweep["verdict"] == "good"
     assert resolved(sweep) == pytest.approx(resolved({"carriers": live["truth"]}), rel=0.03)
     assert live["truth"][0].keys() == sweep["carriers"][0].keys()
+    assert in_window.json()["sweeps"] == live["sweeps"]
     assert "Sweeping" in demo.stderr
+    assert ("Sweeping" in in_window.stderr) == ("for the window" in in_window.stderr)
 
     file = Path(live["run_file"])
     assert file.parent.samefile(tmp_path) and file.with_suffix(".html").exists()
     assert (tmp_path / "lab.toml").read_text(encoding="utf-8") == "mine"
-    again = bams_lab("analyze", file, "--json"), bams_lab("replay", file, "--speed", 0, "--json")
-    for command in again:
+    for command in (
+        bams_lab("analyze", file, "--json"),
+        bams_lab("replay", file, "--speed", 0, "--headless", "--json"),
+        bams_lab("replay", file, "--speed", 1e5, "--json", display=OFFSCREEN),
+    ):
         assert command.json()["sweeps"] == live["sweeps"]
 
 
-def test_the_demo_in_a_window_ends_by_itself(bams_lab, offscreen):
-    demo = bams_lab("demo", "--json", "--out", "runs", display=offscreen)
-    live = demo.json()
-    assert "Sweeping" not in demo.stderr
-    assert resolved(*live["sweeps"]) == pytest.approx(truth_at(77), rel=0.03)
-    replay = bams_lab("replay", live["run_file"], "--speed", 1e5, "--json", display=offscreen)
-    assert replay.json()["sweeps"] == live["sweeps"]
-
-
-@pytest.mark.parametrize("wiring", ["lock-in", "voltmeter"])
-def test_simulate_check_and_run(bams_lab, tmp_path, wiring):
-    simulate(bams_lab, tmp_path / "lab.toml", "--wiring", wiring, "--duration", 2)
+@pytest.mark.parametrize(("wiring", "seconds"), [("lock-in", 6), ("voltmeter", 3)])
+def test_simulate_check_and_run(bams_lab, tmp_path, wiring, seconds):
+    simulate(bams_lab, tmp_path / "lab.toml", "--wiring", wiring, "--duration", seconds)
     bams_lab("check", "lab.toml").ends()
     (sweep,) = bams_lab("run", "lab.toml", "--headless", "--json").json()["sweeps"]
     assert resolved(sweep) == pytest.approx(truth_at(77), rel=0.03)

@@ -12,6 +12,7 @@ from bams_procedures import FieldSweep, load_lab, run_headless
 from bams_simulators import SteppedClock
 
 from bams_lab.cli.simulation import simulated_lab
+from bams_lab.live.measurement import Measurement
 from bams_lab.sweep import Sweep
 from tests import samples
 
@@ -61,6 +62,36 @@ def held_run(folder, limit=math.inf, sweep=None, **options):
     lab_file = folder / "lab.toml"
     with simulated_lab(lab_file, clock=SteppedClock(), changes=changes, **options) as rig:
         yield HeldRun(rig, lab_file, limit)
+
+
+class Watched:
+    """A run, polled as a view polls it."""
+
+    def __init__(self, run, fitter):
+        self.run, self.fitter = run, fitter
+        self.measurement = Measurement(run.procedure, fitter.errands)
+        run.procedure.advisor = self.measurement.advisor
+
+    def until(self, condition):
+        return until(condition, self._poll)
+
+    def measure_up_to(self, points):
+        """Returns the track, with both of its fits up to date."""
+        before = self.measurement.current.live_spectrum
+        self.run.limit = points
+        until(lambda: self.run.waiting)
+        self.until(lambda: self.measurement.current.settled)
+        track = self.measurement.current
+        self.until(lambda: track.live_spectrum not in (None, before))
+        return track
+
+    def conclude(self):
+        self.run.release()
+        return self.until(lambda: self.measurement.conclusion)
+
+    def _poll(self):
+        self.status = self.measurement.poll()
+        self.fitter.poll(self.measurement.tracks)
 
 
 def until(condition, each_time=lambda: None):

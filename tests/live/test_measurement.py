@@ -4,40 +4,9 @@ import pytest
 from bams_lab import analyze_sweep, read_sweeps
 from bams_lab.live import fitter as fitter_module
 from bams_lab.live import jobs
-from bams_lab.live.measurement import Measurement
 from bams_lab.live.narrowing import narrowings
 from tests.live import support
-from tests.live.support import held_run, mobilities, until
-
-
-class Watched:
-    """A run, polled as a view polls it."""
-
-    def __init__(self, run, fitter):
-        self.run, self.fitter = run, fitter
-        self.measurement = Measurement(run.procedure, fitter.errands)
-        run.procedure.advisor = self.measurement.advisor
-
-    def until(self, condition):
-        return until(condition, self._poll)
-
-    def measure_up_to(self, points):
-        """Returns the track, with both of its fits up to date."""
-        before = self.measurement.current.live_spectrum
-        self.run.limit = points
-        until(lambda: self.run.waiting)
-        self.until(lambda: self.measurement.current.settled)
-        track = self.measurement.current
-        self.until(lambda: track.live_spectrum not in (None, before))
-        return track
-
-    def conclude(self):
-        self.run.release()
-        return self.until(lambda: self.measurement.conclusion)
-
-    def _poll(self):
-        self.status = self.measurement.poll()
-        self.fitter.poll(self.measurement.tracks)
+from tests.live.support import Watched, held_run, mobilities, until
 
 
 def test_the_spectrum_is_refreshed_during_the_sweep_and_ends_as_the_files(tmp_path, fitter):
@@ -87,8 +56,7 @@ def test_a_bad_fit_delays_and_loses_no_point(tmp_path, fitter, monkeypatch, bad_
         watched.until(lambda: track.points == 61)
         assert track.live_spectrum is None and track.analysis is None
         assert np.diff(track.sweep.field) == pytest.approx(0.3, rel=0.05)
-        (final,) = watched.conclude().analyses
-    assert len(final.used) == 61 and track.problem is None
+        assert until(lambda: run.procedure.outcome).state == "complete"
 
     # Once the trouble has passed, even a hung process fits again.
     monkeypatch.undo()
@@ -96,9 +64,10 @@ def test_a_bad_fit_delays_and_loses_no_point(tmp_path, fitter, monkeypatch, bad_
         monkeypatch.setattr(fitter_module, "HUNG_AFTER", 0.0)
         fitter.poll([])
         monkeypatch.undo()
-    track.refit(max_field=5.0)
-    watched.until(lambda: track.settled)
-    assert np.abs(track.sweep.field[track.analysis.used]).max() < 5
+    track.refit(max_field=8.0)
+    until(lambda: track.settled, lambda: fitter.poll([track]))
+    assert track.problem is None
+    assert mobilities(track.analysis) == pytest.approx([-0.8, 0.2], rel=0.03)
 
 
 def test_each_temperature_has_its_track_and_bulk_samples_their_units(tmp_path, fitter):

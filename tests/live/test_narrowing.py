@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from bams_lab.carriers.carrier import Carrier
-from bams_lab.live.narrowing import narrowings
+from bams_lab.live.narrowing import narrowing_table, narrowings
 from bams_lab.live.outlook import Milestone, Outlook
 from bams_lab.live.track import Track
 from tests.live.support import two_carrier_sweep
@@ -32,9 +32,10 @@ def test_a_carrier_is_followed_back_by_its_sign_and_mobility():
         20: (carrier(0.25, 0.2), carrier(3.0, 0.9)),
         30: (carrier(0.2, 0.05), carrier(-5.0, 0.3, "suspect")),
     }
-    (holes,) = narrowings(track_through(stages, Milestone(90, (carrier(0.2, 0.0123),))))
+    track = track_through(stages, Milestone(90, (carrier(0.2, 0.0123),)))
+    (holes,) = narrowings(track)
     assert holes.steps == ((20, pytest.approx(0.2)), (30, pytest.approx(0.05)))
-    assert holes.describe() == "±20 % at first, ±5 % now, ±1.2 % expected at the end"
+    assert narrowing_table(track).rows == [("holes, 2000", "±20 %", "±5 %", "±1.2 %")]
 
 
 def test_a_peak_that_splits_is_the_past_of_the_nearer_part_only():

@@ -70,7 +70,7 @@ def test_data_fit_spectrum_and_carriers_are_drawn_as_the_sweep_goes(window, wait
     for kind, mobility in (("electron", 8000), ("hole", 2000)):
         decades, share = spectrum.curves[kind].getData()
         assert 10 ** decades[np.nanargmax(share)] == pytest.approx(mobility, rel=0.1)
-    wait(lambda: "at first" in window.results.toPlainText())
+    wait(lambda: "Forecast" in window.results.toPlainText())
     assert "so far" in window.results.toPlainText()
     assert window.plots.precision.canvas.isVisible() and window.plots.precision.marks.items
 

@@ -1,6 +1,7 @@
 """The window on files: opening, refitting, overlaying, replaying and exporting."""
 
 import csv
+import re
 
 import numpy as np
 import pytest
@@ -97,15 +98,23 @@ def test_an_earlier_sweep_is_overlaid_when_ticked(window, wait, saved, opened):
     wait(lambda: not overlays.items and not window.plots.spectrum.overlays.items)
 
 
-def test_a_series_is_plotted_against_temperature(window, wait, saved, opened):
-    opened(saved("series.csv", 30, 50, 90))
+def test_a_series_is_plotted_against_temperature_and_refitted_as_one(window, wait, saved, opened):
+    tracks = opened(saved("series.csv", 30, 50, 90))
     plots = window.temperature
     window.tabs.setCurrentWidget(plots)
     wait(plots.canvas.isVisible)
-    names = [label.text for _, label in plots.legend.items]
-    assert [name.split(":")[0] for name in names] == ["electrons", "holes"]
-    assert all("T<sup>−1.0" in name or "T<sup>−0.99" in name for name in names)
-    assert plots.image.image.shape[0] == 3
+    laws = dict(re.findall(r"(electrons|holes):.*?<sup>−([\d.]+)", plots.key.text()))
+    assert {kind: float(power) for kind, power in laws.items()} == pytest.approx(
+        {"electrons": 1.0, "holes": 1.0}, abs=0.03
+    )
+    peaks = plots.maps.images["hole"].image.argmax(axis=1)
+    assert peaks[0] > peaks[1] > peaks[2]
+
+    window.tabs.setCurrentWidget(window.plots)
+    field_window = window.plots.curves.field_window
+    field_window.boxes[0].setValue(1.0)
+    field_window.share_button.click()
+    assert [track.options for track in tracks] == [{"min_field": 1.0}] * 3
 
 
 def test_what_is_exported_is_the_fit_on_show(window, wait, saved, opened, tmp_path):

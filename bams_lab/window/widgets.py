@@ -1,0 +1,34 @@
+"""Small parts of the layout."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLabel, QSplitter, QStackedWidget, QWidget
+
+from bams_lab.window.style import MUTED
+
+
+def hint(text: str) -> QLabel:
+    label = QLabel(text)
+    label.setStyleSheet(f"color: {MUTED}")
+    return label
+
+
+def new_splitter(orientation: Qt.Orientation, shares: dict[QWidget, int]) -> QSplitter:
+    splitter = QSplitter(orientation, childrenCollapsible=False)
+    for widget in shares:
+        splitter.addWidget(widget)
+    splitter.setSizes([10_000 * share for share in shares.values()])
+    return splitter
+
+
+class Page(QStackedWidget):
+    """A tab that says how to fill it while it is empty."""
+
+    def __init__(self, content: QWidget, advice: str) -> None:
+        super().__init__()
+        label = hint(advice)
+        label.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.addWidget(label)
+        self.addWidget(content)
+
+    def show_content(self, wanted: bool) -> None:
+        self.setCurrentIndex(int(wanted))
