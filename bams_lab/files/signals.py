@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from bams_lab.errors import InputError
+from bams_lab.files.branches import is_sweep, split_branches
 from bams_lab.files.columns import ambiguous, choose_field, matching, numeric_columns
 from bams_lab.files.errors import MissingOption
 from bams_lab.files.names import SIGNAL_ROLES, Kind, temperature_in, words_of
@@ -138,10 +139,15 @@ def _by_shape(first: Column, second: Column, field: Array) -> Signals | None:
 def _shape(field: Array, values: Array) -> Component | None:
     """ρxx is positive and even in the field. ρxy is odd, but for an offset."""
     present = np.isfinite(field + values)
-    order = np.argsort(field[present])
-    field, values = field[present][order], values[present][order]
-    if len(field) < 5:
+    field, values = field[present], values[present]
+    if not is_sweep(field):
         return None
+    # One branch only, because another may be at another temperature.
+    rows = max(
+        split_branches(field), key=lambda rows: round(np.ptp(field[rows]) / np.ptp(field), 1)
+    )
+    rows = rows[np.argsort(field[rows])]
+    field, values = field[rows], values[rows]
     low, high = np.percentile(values, [5, 95])
     reach = min(-field[0], field[-1])
     if reach > 0.1 * (field[-1] - field[0]):
@@ -149,7 +155,7 @@ def _shape(field: Array, values: Array) -> Component | None:
         right, left = np.interp(at, field, values), np.interp(-at, field, values)
         odd = np.median(np.abs(right - left))
         even = np.median(np.abs(right + left - np.median((right + left)[:3])))
-        if odd > 2 * even or low < 0 < high:
+        if odd > min(2 * even, 0.4 * abs(low + high)) or low < 0 < high:
             return "xy"
         return "xx" if low > 0 and odd < 0.1 * (low + high) else None
     near_zero = np.median(values[np.argsort(np.abs(field))[:3]])

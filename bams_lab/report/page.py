@@ -77,6 +77,7 @@ def write_report(
     page = fill(
         "report.html",
         name=files[0].name if len(files) == 1 else f"{len(files)} files" if files else "",
+        file_count=len(files),
         sections=sections,
         shared_warnings=shared,
         problems=problems,

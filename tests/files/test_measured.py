@@ -16,7 +16,7 @@ TWELVE = [2, 3, 5, 10, 20, 30, 40, 50, 100, 150, 200, 300]
         ("ppms-12-temperatures/*", {"xx": "Bridge 3", "xy": "Bridge 4"}, TWELVE, 120, 7),
         ("cd3as2-two-files/perp*", {"xy_file": "hall_80K.dat"}, [80], 370, 9),
         ("tap-conductivity/*xx*", {"xy_file": "sigma_xy_300K.txt"}, [300], 1000, 9),
-        ("tap-eto-interleaved/*", {"xx": "Ch1", "xy": "Ch2"}, [200, 250, 300], 300, 9),
+        ("tap-eto-interleaved/*", {}, [200, 250, 300], 300, 9),
         ("gaas-oscillations/*", {}, [3], 1500, 2),
         ("anomalous-hall-ppms/*", {}, [50], 250, 5),
         ("decimal-comma/*", {}, [None], 80, None),

@@ -66,6 +66,13 @@ def test_temperatures_are_split_and_ramps_left_out(read, temperatures, leg, ramp
     assert ("dropped_rows" in codes(sweeps[0])) == bool(ramp)
 
 
+def test_unnamed_signals_are_told_apart_although_they_change_with_temperature(read):
+    kelvin, scale = np.repeat([[5, 50], [1, 7]], 101, axis=1)
+    xx, xy = signals(LOOP)
+    cold, _ = read(text("T,B,R1,R2", rows(kelvin, LOOP, (xy + 2 * xx) * scale, xx * scale)))
+    np.testing.assert_allclose(cold.rho_xx, xx[:101])
+
+
 def test_millikelvin_steps(read):
     sweeps = read(series((0.02, 0.05, 0.1, 0.12), noise=2e-4))
     assert [sweep.temperature for sweep in sweeps] == pytest.approx(

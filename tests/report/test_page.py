@@ -129,6 +129,11 @@ def test_figures_are_in_the_units_of_their_labels():
     assert density.lines[0].get_ydata() == pytest.approx([1e11, 2e11])
 
 
+def test_the_spectrum_reaches_a_carrier_too_small_to_see():
+    _, spectrum, _ = sweep_plates([analysis([carrier(0.02, 1e20), carrier(-9, 1e11)])])
+    assert max(spectrum.draw().axes[0].get_xlim()) > 9e4
+
+
 def test_in_a_notebook():
     result = analysis([carrier(-0.9)], warnings=[Finding("drift", HOSTILE)])
     page = Page(analysis_html(result))

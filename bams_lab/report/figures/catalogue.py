@@ -63,7 +63,8 @@ def sweep_plates(methods: Sequence[Analysis]) -> Iterator[Plate]:
 
 
 def series_plates(analyses: Sequence[Analysis]) -> Iterator[Plate]:
-    if followed := follow_carriers(analyses):
+    followed = follow_carriers(analyses)
+    if len({kelvin for series in followed for kelvin in series.temperatures}) > 1:
         bulk = next(analysis.sweep.bulk for analysis in analyses if analysis.sweep.temperature)
         yield Plate("temperature", partial(carriers_figure, followed, bulk))
     if spectra := spectrum_map(analyses):

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 
 from bams_lab.analysis.result import Analysis
-from bams_lab.files.branches import directions
+from bams_lab.files.branches import directions, split_branches
 from bams_lab.physics import Array, Indices
 from bams_lab.report.figures.style import GREY, PAGE_WIDTH, SHADE, new_figure, prefixed
 
@@ -15,6 +15,7 @@ _BRANCHES = (
     (0, "data", "#2a9d8f"),
 )
 _SPARSE = 150
+_MOST_BRANCHES = 20
 _MOST_DRAWN = 10_000
 _MOST_AS_VECTORS = 1_200
 
@@ -43,14 +44,25 @@ def draw_fit(figure: FigureBase, analysis: Analysis) -> None:
         _draw_points(axes, sweep.field, rho * scale, used, branch)
         if analysis.fit and len(used) > 1:
             model = analysis.fit[index]
-            _draw_model(axes, sweep.field, model * scale, used)
+            # With drift or lag the model differs between the branches.
+            for rows in split_branches(sweep.field[used])[:_MOST_BRANCHES]:
+                _draw_model(
+                    axes, sweep.field, model * scale, used[max(rows[0] - 1, 0) : rows[-1] + 1]
+                )
             noise = analysis.noise[index] if analysis.noise else None
             _draw_residuals(grid[1, index], sweep.field, rho - model, noise, used, branch)
             if noise is None:
                 grid[1, index].set_ylabel(f"residual ({'Ω m' if sweep.bulk else 'Ω/sq'})")
         _draw_left_out(axes, sweep.field, rho * scale, shown[~analysis.used[shown]])
     handles, labels = grid[0, 0].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside upper center", ncols=len(labels), markerscale=1.6)
+    entries = dict(zip(labels, handles, strict=True))
+    figure.legend(
+        list(entries.values()),
+        list(entries),
+        loc="outside upper center",
+        ncols=len(entries),
+        markerscale=1.6,
+    )
 
 
 def _draw_points(axes: Axes, field: Array, values: Array, rows: Indices, branch: Indices) -> None:
@@ -63,7 +75,7 @@ def _draw_points(axes: Axes, field: Array, values: Array, rows: Indices, branch:
 
 def _draw_model(axes: Axes, field: Array, values: Array, rows: Indices) -> None:
     rows = rows[np.argsort(field[rows], kind="stable")]
-    steps = np.diff(field[rows])
+    steps = np.diff(field[rows], append=field[rows[-1]])
     # No line is drawn across a range of field that was left out.
     gaps = np.flatnonzero(steps > max(0.04 * steps.sum(), 6 * np.percentile(steps, 90))) + 1
     x, y = (np.insert(column[rows], gaps, np.nan) for column in (field, values))

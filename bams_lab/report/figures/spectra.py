@@ -39,7 +39,7 @@ def draw_spectrum(figure: FigureBase, analysis: Analysis, spectrum: Spectrum) ->
     # A band that is far taller than its peak would flatten everything else.
     top = scale * height.max()
     top = 1.2 * min(max(top, band[1].max()) if band else top, 1.8 * top)
-    pair = mobility_axes(figure, mobility_range([spectrum]))
+    pair = mobility_axes(figure, _limits(spectrum, analysis.carriers))
     for axes, (sign, kind) in zip(pair, SIDES, strict=True):
         side = sign * spectrum.mobility > 0
         mobility = sign * spectrum.mobility[side] * CM2_PER_M2
@@ -70,12 +70,8 @@ def methods_figure(analyses: Sequence[Analysis]) -> Figure:
     rows_height = 0.21 * len(spectra) + 0.3
     figure = new_figure(PAGE_WIDTH, 2.6 + rows_height)
     grid = figure.subplots(2, 2, sharex="col", sharey="row", height_ratios=(2, rows_height))
-    low, high = mobility_range([spectra[0][1]])
-    seen = [abs(c.mobility) for a, _ in spectra for c in a.carriers if c.conductivity_share > 0.01]
-    limits = (
-        min([low, *(max(mu / 2, low / 10) for mu in seen)]),
-        max([high, *(2 * mu for mu in seen)]),
-    )
+    seen = [c for a, _ in spectra for c in a.carriers if c.conductivity_share > 0.01]
+    limits = _limits(spectra[0][1], [*analyses[0].carriers, *seen])
     for (overlay, rows), (sign, kind) in zip(grid.T, SIDES, strict=True):
         _mobility_axis(rows, sign, limits)
         overlay.set_title(f"{kind}s")
@@ -119,6 +115,15 @@ def mobility_axes(figure: FigureBase, limits: tuple[float, float]) -> list[Axes]
         _mobility_axis(axes, sign, limits)
         axes.set_title(f"{kind}s")
     return pair
+
+
+def _limits(spectrum: Spectrum, carriers: Sequence[Carrier]) -> tuple[float, float]:
+    """Wide enough for a carrier whose peak is too low to see."""
+    low, high = mobility_range([spectrum])
+    sizes = [abs(carrier.mobility) for carrier in carriers if carrier.status != "suspect"]
+    return min([low, *(max(mu / 2, low / 10) for mu in sizes)]), max(
+        [high, *(2 * mu for mu in sizes)]
+    )
 
 
 def _mobility_axis(axes: Axes, sign: int, limits: tuple[float, float]) -> None:

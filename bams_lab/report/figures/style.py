@@ -9,7 +9,7 @@ from typing import Any
 import matplotlib.style
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
 
 from bams_lab.report.table import ELECTRON_COLOR, HOLE_COLOR, superscript
 
@@ -65,8 +65,11 @@ def label_decades(axis: Axis) -> None:
     """On a logarithmic axis whose limits are set: round numbers, however short the range."""
     low, high = sorted(axis.get_view_interval())
     decades = math.log10(high / low)
-    if decades < 2.2:
-        steps = (1, 2, 5) if decades > 0.8 else (1, 1.5, 2, 3, 4, 5, 6, 8)
+    if decades < 0.6:
+        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        axis.set_minor_locator(NullLocator())
+    elif decades < 2.2:
+        steps = (1, 2, 5) if decades > 0.8 else (1, 2, 3, 5, 7)
         axis.set_major_locator(LogLocator(subs=steps))
     is_plain = low >= 0.005 and high < (1e5 if decades < 2.2 else 1e3)
     axis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:g}" if is_plain else _power(x)))
@@ -80,6 +83,6 @@ def prefixed(size: float, unit: str) -> tuple[float, str]:
 
 
 def _power(value: float) -> str:
-    digits, exponent = f"{value:.1e}".split("e")
-    factor = "" if digits == "1.0" else f"{float(digits):g}×"
+    digits, exponent = f"{value:.2e}".split("e")
+    factor = "" if digits == "1.00" else f"{float(digits):g}×"
     return f"{factor}10{superscript(int(exponent))}"
