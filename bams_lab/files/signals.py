@@ -155,9 +155,9 @@ def _shape(field: Array, values: Array) -> Component | None:
         right, left = np.interp(at, field, values), np.interp(-at, field, values)
         odd = np.median(np.abs(right - left))
         even = np.median(np.abs(right + left - np.median((right + left)[:3])))
-        if odd > min(2 * even, 0.4 * abs(low + high)) or low < 0 < high:
+        if odd > min(2 * even, 0.2 * abs(low + high)) or low < 0 < high:
             return "xy"
-        return "xx" if low > 0 and odd < 0.1 * (low + high) else None
+        return "xx" if low > 0 and odd < 0.05 * (low + high) else None
     near_zero = np.median(values[np.argsort(np.abs(field))[:3]])
     if np.abs(field).min() > 0.1 * np.abs(field).max():
         return None
