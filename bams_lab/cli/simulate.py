@@ -51,9 +51,8 @@ def simulate(
     seed: Annotated[int, Option(metavar="N", help="The seed of the noise.")] = 0,
 ) -> None:
     """Serve a simulated rig on 127.0.0.1 until stopped, and write a lab file for it."""
-    from bams_simulators import RIG_FAULTS
-
     from bams_lab.cli.simulation import FIRST_LINE, simulated_lab
+    from bams_simulators import RIG_FAULTS
 
     faults = fault or []
     _require_known(faults)

@@ -7,17 +7,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from bams_lab.errors import InputError
 from bams_simulators import (
     MODELS,
     HallBar,
     Sample,
-    ScaledClock,
+    SharedClock,
     SimulatedRig,
     VanDerPauw,
     with_fault,
 )
-
-from bams_lab.errors import InputError
 
 Tables = Mapping[str, Mapping[str, Any]]
 
@@ -54,7 +53,7 @@ def simulated_lab(
         sample = replace(sample, geometry=VanDerPauw())
     sweep_time = duration * CLOCK_SPEED / (len(temperatures) or 1)
     meter = rig_options["source"] if rig_options.get("source") in _LOCK_INS else _METERS[wiring]
-    options: dict[str, Any] = {"meter": meter, "clock": ScaledClock(CLOCK_SPEED), **rig_options}
+    options: dict[str, Any] = {"meter": meter, "clock": SharedClock(CLOCK_SPEED), **rig_options}
     if temperatures:
         on_ppms = options.get("magnet") == "ppms"
         options.setdefault("thermostat", "ppms" if on_ppms else "lakeshore33x")
@@ -128,6 +127,8 @@ def _tables(
     else:
         tables["sample"]["temperature"] = f"{rig.audit().temperature:g} K"
     tables["simulation"] = {"clock_speed": CLOCK_SPEED}
+    if isinstance(rig.clock, SharedClock):
+        tables["simulation"]["clock_port"] = rig.clock.port
     return tables
 
 

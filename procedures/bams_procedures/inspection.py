@@ -5,7 +5,6 @@ from contextlib import closing
 from dataclasses import dataclass
 
 from bams_drivers import Driver, InstrumentError, LockIn, Magnet, Source, Thermostat
-
 from bams_procedures.duration import estimate_duration
 from bams_procedures.errors import RunError
 from bams_procedures.lab.schema import Lab

@@ -8,9 +8,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
-from bams_drivers import InstrumentError, Magnet, Source, Switch
 from pymeasure.experiment import Parameter, Procedure
 
+from bams_drivers import InstrumentError, Magnet, Source, Switch
 from bams_procedures.advisor import Advisor
 from bams_procedures.errors import Aborted, LabError, Quench, RunError
 from bams_procedures.lab.loading import load_lab
@@ -18,7 +18,7 @@ from bams_procedures.lab.schema import Lab
 from bams_procedures.lock import reserved
 from bams_procedures.logbook import Logbook
 from bams_procedures.magnet.safety import SafeMagnet
-from bams_procedures.pace import Clock, Pace, WallClock
+from bams_procedures.pace import Clock, Pace
 from bams_procedures.readout import readout_for
 from bams_procedures.resuming import lab_for_resuming
 from bams_procedures.rig import Rig
@@ -153,11 +153,10 @@ class FieldSweep(Procedure):  # type: ignore[misc]
         lab = self.lab = self.lab or load_lab(str(self.lab_file))
         logbook = self._logbook
         logbook.update(activity="Connecting", sweeps=lab.sweep.count)
-        clock = self._clock or WallClock(lab.clock_speed)
-        pace = self._pace = Pace(clock, self._stop_asked, lab.clock_speed)
         rig = self._rig = Rig(lab)
         self._resources.callback(rig.close)
         rig.connect("magnet")
+        pace = self._pace = Pace(self._clock or rig.clock(), self._stop_asked, lab.clock_speed)
         self._magnet = SafeMagnet(rig.get("magnet", Magnet), lab.magnet, pace, logbook.see_magnet)
         for name in list(lab.instruments)[1:]:
             rig.connect(name)

@@ -10,15 +10,16 @@ from bams_drivers import (
     Driver,
     InstrumentError,
     LockIn,
+    RemoteClock,
     Source,
     Thermostat,
     Voltmeter,
 )
-
 from bams_procedures.errors import LabError, RunError
 from bams_procedures.lab.models import driver_for
 from bams_procedures.lab.schema import Lab, ReadingTable
 from bams_procedures.lock import reserved
+from bams_procedures.pace import Clock, WallClock
 
 Role = TypeVar("Role", bound=Driver)
 
@@ -67,6 +68,15 @@ class Rig:
             highest = driver.highest_setpoint
             if any(kelvin > highest for kelvin in self._lab.sweep.temperatures):
                 raise LabError(f"sweep.temperatures: the thermostat goes up to {highest:g} K only.")
+
+    def clock(self) -> Clock:
+        """A simulated rig may serve its own, so that a busy computer changes no reading."""
+        simulation = self._lab.simulation
+        if simulation is None or simulation.clock_port is None:
+            return WallClock(self._lab.clock_speed)
+        remote = RemoteClock(simulation.clock_port, simulation.clock_speed)
+        self._resources.callback(remote.close)
+        return remote
 
     def get(self, name: str, role: Callable[..., Role]) -> Role:
         """The driver of the table `name`, which `load_lab` has found to play `role`."""

@@ -66,6 +66,7 @@ class Series:
         self._expect(time_from(self._lab, numbers.start, self._temperature.read()))
         for caution in cautions(self._lab):
             logbook.give(caution)
+        self._magnet.come_to_rest()
         if numbers:
             self._readout.check_contacts()
         logbook.update(activity="Preparing the magnet")
@@ -91,12 +92,13 @@ class Series:
         if lab.sweep.temperatures:
             # The magnet goes to the start meanwhile.
             self._temperature.stabilise(lab.sweep.temperatures[number - 1], magnet.watch)
-            # A contact that was sound can freeze out.
-            self._readout.check_contacts()
         elif course.earlier:
             self._temperature.expect(course.earlier[0].temperature)
         self._logbook.update(activity=f"Ramping to {course.field:.4g} T")
         magnet.finish_ramp()
+        if lab.sweep.temperatures:
+            # A sound contact can freeze out. On a ramp, magnetoresistance would bend its curve.
+            self._readout.check_contacts()
 
         self._sweep_time = sweep_time(lab)
         self._afterwards = time_from(lab, number + 1, self._temperature.read())

@@ -105,7 +105,7 @@ class Sweeper:
         self._pairing.mark_field()
         due = self.clock.now() + self._plan.step / magnet.rate - self._lead_time()
         while rate := magnet.rate:
-            magnet.watch(due - self.clock.now())
+            self._wait_until(due)
             kelvin = self.temperature.read_during_sweep()
             rate = magnet.rate
             paired = self._pairing.take()
@@ -127,6 +127,15 @@ class Sweeper:
             unsettled = self._settling_time if ranged or not usable else 0.0
             due = max(due, self.clock.now() + unsettled)
         self._measure_at_rest(ends_leg=True)
+
+    def _wait_until(self, due: float) -> None:
+        # The rate may have changed since the last point, and the lag depends on the latest one.
+        lag = self.readout.lag
+        for mark in (due - 3 * lag, due - lag):
+            if lag and mark - self.clock.now() > lag:
+                self.magnet.watch(mark - self.clock.now())
+                self._pairing.mark_field()
+        self.magnet.watch(due - self.clock.now())
 
     def _lead_time(self) -> float:
         return self.readout.reading_time(self.lab) / 2
@@ -171,6 +180,8 @@ class Sweeper:
         if flag != COMPLIANCE and self._good_points:
             reason = None if last else self.advice.reason_to_stop(self._number)
             self._ended = last or reason is not None
+            if reason is not None:
+                logbook.warn("precision_goal", reason, caution=False)
             if self._ended:
                 logbook.note("sweep_end", sweep=self._number, reason=reason)
 

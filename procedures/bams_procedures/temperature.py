@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 
 from bams_drivers import Thermostat
-
 from bams_procedures.errors import RunError
 from bams_procedures.lab.schema import Lab
 from bams_procedures.logbook import Logbook

@@ -62,11 +62,8 @@ def main(runs=300, *kinds):
     for kind, tally in tallies.items():
         print(f"| {kind} |", " | ".join(str(tally[column]) for column in columns), "|")
     if not kinds:
-        print(
-            "\nA point takes {:.2f} ms with the simulators, {:.2f} ms without.".format(
-                *time_a_point()
-            )
-        )
+        in_all, own = time_a_point()
+        print(f"\nA point takes {in_all:.2f} ms with the simulators, {own:.2f} ms without.")
     return any(tallies["all"][wrong] for wrong in WRONGS)
 
 

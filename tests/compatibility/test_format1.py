@@ -6,11 +6,11 @@ import shutil
 from pathlib import Path
 
 import pytest
-from bams_procedures import load_lab
-from bams_procedures.run_file.record import read_record
 from pymeasure.experiment import Results
 
 from bams_lab import read_sweeps
+from bams_procedures import load_lab
+from bams_procedures.run_file.record import read_record
 from tests.procedures.rigs import quick_setup
 
 FROZEN = Path(__file__).with_name("format1")

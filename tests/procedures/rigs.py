@@ -6,10 +6,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from bams_lab.cli.simulation import simulated_lab
 from bams_procedures import FieldSweep, load_lab, run_headless
 from bams_simulators import HallBar, SimulatedRig, SteppedClock
-
-from bams_lab.cli.simulation import simulated_lab
 
 
 class AlarmClock(SteppedClock):
@@ -37,7 +36,7 @@ class Setup:
 
     def procedure(self, **options):
         lab = load_lab(self.lab_file)
-        return FieldSweep(lab, out=self.lab_file.parent / "runs", clock=self.rig.clock, **options)
+        return FieldSweep(lab, out=self.lab_file.parent / "runs", clock=self._clock(), **options)
 
     def run(self, *, after=None, then=None, **options):
         """Measure, and call `then(procedure)` once it has `after` points."""
@@ -47,7 +46,11 @@ class Setup:
         return finish(procedure)
 
     def resume(self, run_file):
-        return finish(FieldSweep.resuming(run_file, load_lab(self.lab_file), clock=self.rig.clock))
+        return finish(FieldSweep.resuming(run_file, load_lab(self.lab_file), clock=self._clock()))
+
+    def _clock(self):
+        """A procedure finds a shared clock through the lab file."""
+        return self.rig.clock if isinstance(self.rig.clock, AlarmClock) else None
 
     def send(self, place, command):
         """Do what somebody at the front panel might."""

@@ -1,8 +1,8 @@
 import math
 
 import pytest
-from bams_procedures.run_file.record import read_record
 
+from bams_procedures.run_file.record import read_record
 from tests.procedures.rigs import good
 
 GOAL = {"start": "0 T", "precision_goal": "2 %"}
@@ -33,6 +33,9 @@ def test_a_met_goal_ends_the_sweep_and_the_file_says_why(set_up, mode):
     assert not setup.rig.audit().moving
     ends = [note for note in read_record(run.run_file).notes if note["note"] == "sweep_end"]
     assert [note["reason"] for note in ends] == ["The goal is met."]
+    assert ("precision_goal", "The goal is met.") in {
+        (w.code, w.message) for w in run.state.warnings
+    }
 
 
 def test_advice_that_the_lab_file_did_not_ask_for_is_ignored(set_up):

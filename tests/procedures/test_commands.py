@@ -3,10 +3,10 @@ import subprocess
 import sys
 
 import pytest
-from bams_procedures import estimate_duration, load_lab
-from bams_simulators import MODELS
 
 from bams_lab.cli import main
+from bams_procedures import estimate_duration, load_lab
+from bams_simulators import MODELS
 
 
 @pytest.fixture
@@ -106,4 +106,5 @@ def test_simulate_serves_a_rig_for_a_20_second_run_until_stopped(command, tmp_pa
     assert sys.platform == "win32" or simulation.returncode == 128 + signal.SIGTERM
     lab = load_lab(lab_file)
     assert all("::127.0.0.1::" in table.address for table in lab.instruments.values())
+    assert lab.simulation.clock_port
     assert 17 < estimate_duration(lab) < 20

@@ -3,9 +3,9 @@ import sys
 import threading
 
 import pytest
+
 from bams_procedures import LabError, headless, load_lab, run_headless
 from bams_procedures.inspection import inspect_rig
-
 from tests.procedures.rigs import good
 from tests.procedures.trials import IN_PROCESS, OWN_PROCESS, run_trial
 

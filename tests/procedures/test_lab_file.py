@@ -3,10 +3,10 @@
 import re
 
 import pytest
-from bams_procedures import LabError, load_lab
-from bams_procedures.lab.quantities import to_si
 
 from bams_lab.cli.init import init
+from bams_procedures import LabError, load_lab
+from bams_procedures.lab.quantities import to_si
 
 
 @pytest.fixture

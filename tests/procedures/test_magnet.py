@@ -4,6 +4,9 @@ import math
 from dataclasses import replace
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
 from bams_drivers import Bench, Heater, LinkLost, Magnet, find_model
 from bams_procedures import load_lab
 from bams_procedures.errors import Aborted, Quench, RunError
@@ -12,9 +15,6 @@ from bams_procedures.magnet.limits import plan_ramp
 from bams_procedures.magnet.safety import SafeMagnet
 from bams_procedures.pace import Pace
 from bams_simulators import MODELS
-from hypothesis import given
-from hypothesis import strategies as st
-
 from tests.procedures.rigs import limits_passed
 
 SUPPLIES = [model for model in MODELS["magnet"] if model != "ppms"]

@@ -8,12 +8,12 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from bams_procedures import FieldSweep, LabError, load_lab
-from bams_procedures.run_file import writer
-from bams_procedures.run_file.record import read_record
 from pymeasure.experiment import Results
 
 from bams_lab import read_sweeps
+from bams_procedures import FieldSweep, LabError, load_lab
+from bams_procedures.run_file import writer
+from bams_procedures.run_file.record import read_record
 from tests.procedures.rigs import finish, good
 
 

@@ -3,10 +3,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+
 from bams_procedures import estimate_duration, load_lab
 from bams_procedures.lag import FilteredField
 from bams_simulators import Sample
-
 from tests.procedures.rigs import good
 
 QUIET = Sample(noise=1e-6, noise_volts=0.0)
@@ -88,6 +88,16 @@ def test_lag_is_allowed_for_where_the_rate_changes(set_up):
     run = setup.run()
     assert len(good(run.points)) >= 39
     assert max(map(setup.misreading, good(run.points))) < 15  # Uncorrected, it would be 200.
+
+
+def test_lag_is_not_allowed_for_once_the_ramp_has_stalled(set_up):
+    setup = set_up(sample=QUIET, tables={"magnet": {"stall_time": "100 s"}})
+
+    def stall(run):
+        setup.rig.inject("magnet", "stall", at=run.points[-1].time + 52)
+
+    last, stalled = setup.run(after=13, then=stall).points[13], setup.rig.audit().field
+    assert last.field == pytest.approx(stalled, abs=2e-4)
 
 
 def test_the_filtered_field_trails_a_steady_ramp_by_its_stages():

@@ -2,13 +2,13 @@ import math
 import re
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
 from bams_procedures import RunResults
 from bams_procedures.readout.contacts import Curve, non_ohmic_contacts
 from bams_procedures.readout.van_der_pauw import sheet_resistance
 from bams_simulators import Sample, VanDerPauw
-from hypothesis import given
-from hypothesis import strategies as st
-
 from tests.procedures.rigs import good
 
 FEW = {"sweep": {"points": 5}}
@@ -67,6 +67,12 @@ def test_a_rectifying_contact_is_named(set_up, contact):
     (warning,) = run.state.warnings
     assert f"contact {contact} not ohmic" in warning.message
     assert warning.caution
+
+
+def test_a_moving_field_is_not_taken_for_a_bad_contact(set_up):
+    tables = {"sweep": {"points": 3}, "reading": {"delay": "5 s"}}
+    run = set_up(wiring="van-der-pauw", temperatures=[77], tables=tables).run()
+    assert (run.outcome.state, run.state.warnings) == ("complete", ())
 
 
 def test_measured_curves_point_to_their_bad_contact(measured_data):

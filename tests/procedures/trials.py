@@ -15,12 +15,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
-from bams_procedures import estimate_duration, load_lab
-from bams_procedures.run_file.record import read_record
-from bams_simulators import MODELS, ScaledClock
 
 from bams_lab import read_sweeps
 from bams_lab.cli.simulation import CLOCK_SPEED
+from bams_procedures import estimate_duration, load_lab
+from bams_procedures.run_file.record import read_record
+from bams_simulators import MODELS, SharedClock
 from tests.procedures.rigs import finish, good, limits_passed, quick_setup
 
 PASSING = ("timeout", "late_reply", "garbled_reply", "dropped_link")
@@ -77,7 +77,7 @@ def run_trial(kind, seed, folder, **fixed):
     """`fixed` are options of the rig that are not left to chance."""
     dice = random.Random(f"{kind} {seed}")
     trial = Trial(kind, seed, _draw_rig(dice, own_process=kind in OWN_PROCESS) | fixed)
-    clock = {"clock": ScaledClock(CLOCK_SPEED)} if kind in OWN_PROCESS else {}
+    clock = {"clock": SharedClock(CLOCK_SPEED)} if kind in OWN_PROCESS else {}
     with ExitStack() as rigs:
         setup = rigs.enter_context(quick_setup(folder, **trial.rig, **clock))
         try:
@@ -112,8 +112,7 @@ def _draw_rig(dice, own_process):
     lock_ins = [model for model in MODELS["meter"] if model in MODELS["source"]]
     voltmeters = [model for model in MODELS["meter"] if model not in lock_ins]
     magnet = dice.choice(MODELS["magnet"])
-    # On a free-running clock, only a magnet at rest pairs the same under any load.
-    stepped = own_process or wiring == "van-der-pauw" or dice.random() < 0.3
+    stepped = wiring == "van-der-pauw" or dice.random() < 0.3
     sweep = {"mode": "stepped" if stepped else "continuous", "out_and_back": dice.random() < 0.25}
     sweep |= {"points": _POINTS, "rate": "0.45 T/min" if own_process else "0.9 T/min"}
     return {

@@ -9,10 +9,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, get_args
 
-from bams_drivers import BadOption, Wire, check_options
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from bams_drivers import BadOption, Wire, check_options
 from bams_procedures.errors import LabError
 from bams_procedures.lab.agreement import Mistake, disagreements
 from bams_procedures.lab.models import driver_for

@@ -16,7 +16,6 @@ from bams_drivers import (
     model_names,
     option_units,
 )
-
 from bams_procedures.lab.quantities import to_si
 from bams_procedures.lab.schema import Lab
 

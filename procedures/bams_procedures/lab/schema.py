@@ -130,6 +130,7 @@ class SweepTable(Table):
 
 class SimulationTable(Table):
     clock_speed: StrictFloat = Field(gt=0)
+    clock_port: StrictInt | None = Field(default=None, ge=1, le=65535)
 
 
 class Lab(Table):

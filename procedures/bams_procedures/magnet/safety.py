@@ -5,7 +5,6 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from bams_drivers import Heater, Magnet, MagnetStatus, PassingTrouble
-
 from bams_procedures.errors import Quench, RunError
 from bams_procedures.lab.schema import MagnetTable
 from bams_procedures.magnet.limits import Stretch, plan_ramp
@@ -90,16 +89,19 @@ class SafeMagnet:
             )
         return status
 
-    def engage(self) -> None:
-        """Bring the magnet to rest, with its field following the supply."""
+    def come_to_rest(self) -> MagnetStatus:
+        """End whatever the supply was found doing, such as the ramp of a run that was killed."""
         if self.inspect().moving:
             self._magnet.hold()
-        heating = self._limits.switch_heating
-        status = self._wait_for(
+        return self._wait_for(
             lambda status: not status.moving and status.heater is not Heater.CHANGING,
             "come to rest",
-            longer_by=max(heating or 0, self._limits.switch_cooling or 0),
+            longer_by=max(self._limits.switch_heating or 0, self._limits.switch_cooling or 0),
         )
+
+    def engage(self) -> None:
+        """Bring the magnet to rest, with its field following the supply."""
+        status, heating = self.come_to_rest(), self._limits.switch_heating
         if heating is not None:
             gap = abs(status.field - status.supply_field)
             if status.heater is Heater.OFF and gap > self._magnet.field_resolution:

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from bams_drivers import Source
-
 from bams_procedures.lab.schema import Lab
 from bams_procedures.logbook import Logbook
 from bams_procedures.rig import Rig
@@ -31,6 +30,8 @@ class Readout(ABC):
     """Drives the source and the meters. `wait` lets time pass with the magnet under watch."""
 
     raw_columns: ClassVar[tuple[str, ...]]
+    lag = 0.0
+    """The seconds by which the meters trail a steady ramp."""
 
     def __init__(self, lab: Lab, rig: Rig, logbook: Logbook, wait: Callable[[float], None]) -> None:
         self._lab = lab

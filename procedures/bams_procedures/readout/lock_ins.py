@@ -3,7 +3,6 @@
 import math
 
 from bams_drivers import LockIn, LockInSettings
-
 from bams_procedures.errors import RunError
 from bams_procedures.lab.models import driver_for
 from bams_procedures.lab.schema import Lab
@@ -35,6 +34,7 @@ class LockInHallBar(Readout):
         for lock_in in self._lock_ins:
             lock_in.configure(wanted.time_constant, wanted.slope, wanted.sensitivity)
         self._order = 1
+        self.lag = wanted.time_constant * wanted.slope / 6
         self._filtered = FilteredField(wanted.time_constant, wanted.slope // 6)
         self._series_resistance = driver_for(self._lab, "source")[1].get(
             "series_resistance", math.inf

@@ -4,7 +4,6 @@ import math
 from itertools import combinations
 
 from bams_drivers import Switch
-
 from bams_procedures.errors import RunError
 from bams_procedures.lab.schema import Lab
 from bams_procedures.readout.base import NONPOSITIVE, Reading

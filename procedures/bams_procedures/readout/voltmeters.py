@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 
 from bams_drivers import Voltmeter
-
 from bams_procedures.lab.schema import Lab
 from bams_procedures.readout.base import COMPLIANCE, OVERLOAD, Reading, Readout
 from bams_procedures.state import OK
