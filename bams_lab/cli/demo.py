@@ -9,12 +9,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Exit, Option
 
 from bams_lab.cli.options import JsonFlag
-from bams_lab.cli.watching import HeadlessFlag, note
+from bams_lab.cli.watching import HeadlessFlag
 
 if TYPE_CHECKING:
-    from bams_simulators import SimulatedRig
-
     from bams_lab.carriers.carrier import Carrier
+    from bams_simulators import SimulatedRig
 
 _SWEEP_SECONDS = 10.0
 _GASES = ((-0.8, 4.6e16, 0.12), (0.2, 1.3e17, 0.12))
@@ -42,12 +41,11 @@ def demo(
     as_json: JsonFlag = False,
 ) -> None:
     """Watch a whole sweep on simulated instruments, in about 15 seconds."""
+    from bams_lab.cli.session import Session
+    from bams_lab.cli.simulation import CLOCK_SPEED, simulated_lab
     from bams_procedures import FieldSweep, load_lab
     from bams_simulators import Carrier as Gas
     from bams_simulators import Sample, SteppedClock
-
-    from bams_lab.cli.session import Session
-    from bams_lab.cli.simulation import CLOCK_SPEED, simulated_lab
 
     # On this clock a busy computer makes the sweep longer, and changes no reading.
     clock = SteppedClock(CLOCK_SPEED)
@@ -68,8 +66,12 @@ def demo(
                 return FieldSweep(load_lab(path), out=folder, clock=own_clock)
 
             truth = _true_carriers(rig)
-            note(f"The simulated sample has {_describe(truth)}.")
-            session = Session(new_run, as_json=as_json, extra_keys=_as_json(truth), resumable=False)
+            session = Session(
+                new_run,
+                as_json=as_json,
+                extra_keys=_as_json(truth),
+                afterword=lambda _: f"Truth:    {_describe(truth)}",
+            )
             status = session.conduct(new_run(lab_file), headless=headless)
     raise Exit(status)
 
@@ -86,7 +88,7 @@ def _describe(carriers: list[Carrier]) -> str:
     from bams_lab.report.table import carrier_table
 
     rows = carrier_table(carriers, bulk=False).rows
-    return " and ".join(f"{kind} ({mu} cm²/Vs, {n} cm⁻²)" for kind, mu, n, *_ in rows)
+    return "\n          ".join(f"{kind} of {mu} cm²/Vs, {n} cm⁻²" for kind, mu, n, *_ in rows)
 
 
 def _as_json(carriers: list[Carrier]) -> dict[str, Any]:

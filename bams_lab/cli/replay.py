@@ -65,9 +65,8 @@ def replay(
 
 def _in_terminal(playback: Replay, fitter: Fitter) -> int | None:
     """Returns the signal that interrupted it, if one did."""
-    from bams_procedures import abort_on_signals
-
     from bams_lab.live.terminal import TerminalView
+    from bams_procedures import abort_on_signals
 
     signals: list[int] = []
     with abort_on_signals(signals.append), TerminalView(playback, fitter) as view:

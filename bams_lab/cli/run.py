@@ -35,9 +35,8 @@ def run(
     """
     if lab_file is None and resume is None:
         raise InputError("Name a lab file: bams-lab run LAB.toml. `bams-lab init` writes one.")
-    from bams_procedures import FieldSweep, LabError, load_lab
-
     from bams_lab.cli.session import Session
+    from bams_procedures import FieldSweep, LabError, load_lab
 
     def new_run(path: Path) -> FieldSweep:
         return FieldSweep(load_lab(path), out=(out or Path()).absolute())

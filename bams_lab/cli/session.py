@@ -7,17 +7,23 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bams_procedures import FieldSweep, abort_on_signals, run_headless
-
 from bams_lab.cli.output import RUN_FAILED, print_error, print_json, print_results
 from bams_lab.cli.watching import note, open_window
 from bams_lab.live.conclusion import Conclusion
 from bams_lab.live.fitter import Fitter
 from bams_lab.live.measurement import Measurement
 from bams_lab.live.terminal import TerminalView
+from bams_procedures import FieldSweep, abort_on_signals, run_headless
 
 if TYPE_CHECKING:
     from bams_lab.window.main_window import MainWindow
+
+
+def _how_to_resume(measurement: Measurement) -> str | None:
+    run = measurement.run
+    if run.outcome is None or run.outcome.state == "complete" or not run.points:
+        return None
+    return f'To finish it, run: bams-lab run --resume "{run.run_file}"'
 
 
 class Session:
@@ -29,11 +35,11 @@ class Session:
         *,
         as_json: bool = False,
         extra_keys: Mapping[str, Any] | None = None,
-        resumable: bool = True,
+        afterword: Callable[[Measurement], str | None] = _how_to_resume,
     ) -> None:
         """`new_run` makes a run of a lab file. The JSON is that of the first run."""
         self._new_run, self._as_json, self._extra_keys = new_run, as_json, extra_keys or {}
-        self._resumable = resumable
+        self._afterword = afterword
         self._statuses: dict[Measurement, int] = {}
 
     def conduct(self, procedure: FieldSweep, *, headless: bool) -> int:
@@ -82,8 +88,8 @@ class Session:
             note(f"Run file: {file}")
         if conclusion.report is not None:
             note(f"Report:   {conclusion.report}")
-        if outcome.state != "complete" and measurement.run.points and self._resumable:
-            note(f'To finish it, run: bams-lab run --resume "{file}"')
+        if afterword := self._afterword(measurement):
+            note(afterword)
         if outcome.state == "failed" or outcome.unsafe:
             print_error(outcome.message)
         elif outcome.state == "aborted":

@@ -17,11 +17,10 @@ def view(
     """Open the window, to look at saved sweeps or to queue runs."""
     if reason := why_no_window():
         raise InputError(f"{reason} `bams-lab analyze` needs no window.")
-    from bams_procedures import FieldSweep, load_lab
-
     from bams_lab.cli.session import Session
     from bams_lab.live.fitter import Fitter
     from bams_lab.window.application import new_window
+    from bams_procedures import FieldSweep, load_lab
 
     with Fitter() as fitter:
         window = new_window(fitter, closes_itself=False)

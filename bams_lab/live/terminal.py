@@ -119,7 +119,7 @@ def _screen(status: Status, track: Track, width: int) -> RenderableType:
         grid.add_row(*narrowing.headings, style="dim")
         for row in narrowing.rows:
             grid.add_row(*row)
-        parts.append(grid)
+        parts += ["", grid] if _notices(track) else [grid]
     return Group(*parts)
 
 

@@ -7,6 +7,7 @@ import pyqtgraph as pg
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
 from bams_lab.analysis.result import Analysis
+from bams_lab.files.branches import split_branches
 from bams_lab.live.track import Track
 from bams_lab.physics import Array, Indices
 from bams_lab.report.table import VERDICT_COLOR
@@ -14,11 +15,14 @@ from bams_lab.sweep import Sweep
 from bams_lab.window import style
 from bams_lab.window.field_window import FieldWindow
 
+_BEYOND = 1e3
+"""Tesla."""
 _LEFT_OUT_COLOR = VERDICT_COLOR["invalid"]
 _KEY = (
     style.key_entry(style.DATA_COLOR, "●", "data"),
     style.key_entry(style.FIT_COLOR, "—", "fit"),
     style.key_entry(_LEFT_OUT_COLOR, "×", "left out"),
+    style.key_entry("#d9dce0", "■", "not fitted"),
 )
 
 
@@ -45,10 +49,14 @@ class Channel:
         self.plot.addItem(self.left_out)
         self.plot.addItem(self.fit, ignoreBounds=True)
         self.residual_plot.addItem(self.residuals)
+        self.shades = [style.new_shade() for _ in range(3)]
+        for shade in self.shades:
+            self.plot.addItem(shade, ignoreBounds=True)
 
     def label(self, bulk: bool) -> None:
         name = f"ρ<sub>{('xx', 'xy')[self._index]}</sub>"
-        self.plot.setLabel("left", name, units="Ω·m" if bulk else "Ω", color=style.INK)
+        self.plot.getAxis("left").setScale(100 if bulk else 1)
+        self.plot.setLabel("left", name, units="Ω cm" if bulk else "Ω/sq", color=style.INK)
 
     def draw_data(self, sweep: Sweep) -> None:
         self.data.setData(*self._thinned(sweep))
@@ -62,16 +70,15 @@ class Channel:
         if analysis is None or analysis.fit is None or analysis.noise is None:
             for item in (self.fit, self.left_out, self.residuals):
                 item.setData(np.empty(0), np.empty(0))
+            self._shade(0.0, _BEYOND)
             return
         field, values = analysis.sweep.field, self._values(analysis.sweep)
         fit, in_view = analysis.fit[self._index], self._in_view(field)
-        drawn = style.thinned(fit, in_view, 600)
-        self.fit.setData(field[drawn], fit[drawn], connect="finite")
-
-        # Points beyond the fitted fields are left out too, but that is plain without a cross.
-        size = np.abs(field)
-        within = (size >= size[analysis.used].min()) & (size <= size[analysis.used].max())
-        drawn = style.thinned(values, in_view[(within & ~analysis.used)[in_view]], 300)
+        size, (low, high) = np.abs(field), _fitted_range(analysis)
+        within = ((size >= low) & (size <= high))[in_view]
+        self._shade(low, high)
+        self.fit.setData(*_line(field, fit, in_view[within], low), connect="finite")
+        drawn = style.thinned(values, in_view[within & ~analysis.used[in_view]], 300)
         self.left_out.setData(field[drawn], values[drawn])
 
         residuals = (values - fit) / analysis.noise[self._index]
@@ -81,6 +88,11 @@ class Channel:
         self.residual_plot.setYRange(-limit, limit, padding=0.08)
         tick = float(f"{0.7 * limit:.0e}")
         self.residual_plot.getAxis("left").setTicks([[(t, f"{t:g}") for t in (-tick, 0, tick)]])
+
+    def _shade(self, low: float, high: float) -> None:
+        regions = ((-_BEYOND, -high), (-low, low), (high, _BEYOND))
+        for shade, region in zip(self.shades, regions, strict=True):
+            shade.setRegion(region)
 
     def _values(self, sweep: Sweep) -> Array:
         return (sweep.rho_xx, sweep.rho_xy)[self._index]
@@ -93,6 +105,25 @@ class Channel:
     def _in_view(self, field: Array) -> Indices:
         low, high = self.plot.viewRange()[0]
         return np.flatnonzero((field >= low) & (field <= high))
+
+
+def _fitted_range(analysis: Analysis) -> tuple[float, float]:
+    """The user's window of |B|, or a narrower one that the analysis chose. Spikes make none."""
+    size = np.abs(analysis.sweep.field)
+    low, high = float(size[analysis.used].min()), float(size[analysis.used].max())
+    return low if np.sum(size < low) > 2 else 0.0, high if np.sum(size > high) > 2 else _BEYOND
+
+
+def _line(field: Array, values: Array, among: Indices, gap: float) -> tuple[Array, Array]:
+    """Each branch in order of field, with breaks between them and across a `gap` about zero."""
+    drawn = style.thinned(values, among, 600)
+    pieces = [np.empty((2, 0))]
+    for branch in split_branches(field[drawn]) if len(drawn) else ():
+        rows = drawn[branch][np.argsort(field[drawn][branch])]
+        for side in np.split(rows, [np.sum(field[rows] < 0)] if gap else []):
+            pieces += [np.array([field[side], values[side]]), np.full((2, 1), np.nan)]
+    x, y = np.hstack(pieces)
+    return x, y
 
 
 class Curves(QWidget):

@@ -26,11 +26,6 @@ class FieldWindow(QWidget):
             for edge in (_LOW, _HIGH)
             for sign in (-1, 1)
         }
-        self._shades = [[style.new_shade() for _ in range(3)] for _ in plots]
-        for plot, shades in zip(plots, self._shades, strict=True):
-            for shade in shades:
-                plot.addItem(shade, ignoreBounds=True)
-
         self.reset_button = QPushButton("All fields")
         self.reset_button.clicked.connect(self._reset)
         self.rescue_box = QCheckBox("Rescue")
@@ -85,11 +80,6 @@ class FieldWindow(QWidget):
             for line in self.lines[edge, sign]:
                 if line is not dragged:
                     line.setValue(sign * size)
-        low, high = (box.value() for box in self.boxes)
-        for below, middle, above in self._shades:
-            below.setRegion((-1e3, -high))
-            middle.setRegion((-low, low))
-            above.setRegion((high, 1e3))
 
     def _choose(self, edge: int, size: float) -> None:
         if self._track is None:

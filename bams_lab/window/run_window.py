@@ -6,7 +6,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from bams_procedures import FieldSweep, LabError, RunResults, abort_on_signals
 from pymeasure.display.windows.managed_window import ManagedWindowBase
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QCloseEvent
@@ -19,6 +18,7 @@ from bams_lab.report.table import VERDICT_COLOR
 from bams_lab.window.guard import guarded
 from bams_lab.window.header import ABORT_STYLE, Banner
 from bams_lab.window.pages import LogPage, QueuePage
+from bams_procedures import FieldSweep, LabError, RunResults, abort_on_signals
 
 
 class RunWindow(ManagedWindowBase):  # type: ignore[misc]

@@ -28,10 +28,11 @@ class SpectrumPlot:
         self.plot.autoBtn.clicked.connect(self._frame)
         self.plot.getViewBox().sigRangeChangedManually.connect(self._leave_framing_to_user)
         self.unresolved = style.new_shade()
-        self._unresolved_note = pg.TextItem("μB < 1:\nnot resolved", style.MUTED, anchor=(1, 0))
+        self._unresolved_note = pg.TextItem("μB < 1:\nnot resolved", style.MUTED, anchor=(0, 0))
         self.plot.addItem(self.unresolved, ignoreBounds=True)
         self.plot.addItem(self._unresolved_note, ignoreBounds=True)
-        legend = self.plot.addLegend(offset=(-8, 4), labelTextColor=style.INK, verSpacing=-6)
+        self._key = pg.LabelItem(color=style.INK, parent=self.plot.getViewBox())
+        self._write_key(with_overlays=False)
         self.curves, self._bands = {}, {}
         for kind, color in style.CARRIER_COLOR.items():
             self.curves[kind] = style.new_line(color, 1.8)
@@ -43,8 +44,6 @@ class SpectrumPlot:
             self.curves[kind].setFillLevel(0.0)
             self.plot.addItem(self._bands[kind], ignoreBounds=True)
             self.plot.addItem(self.curves[kind])
-            legend.addItem(style.new_dots(color, 9, "s"), f"{kind}s")
-        self._overlay_key = style.new_line(style.MUTED, style=style.DASHED)
         self.overlays, self.labels = style.Layer(self.plot), style.Layer(self.plot)
         self._new_track, self._new_overlays = style.News(), style.News()
         self._news = style.News()
@@ -87,13 +86,18 @@ class SpectrumPlot:
 
     def _draw_overlays(self, spectra: Mapping[str, Spectrum]) -> None:
         self.overlays.clear()
-        self.plot.legend.removeItem(self._overlay_key)
-        if spectra:
-            self.plot.legend.addItem(self._overlay_key, "holes of overlays")
+        self._write_key(with_overlays=bool(spectra))
         for color, spectrum in spectra.items():
             self.overlays.add(style.new_line(color, 1.2), *_side(spectrum, "electron"))
             line = style.new_line(color, 1.2, style=style.DASHED)
             self.overlays.add(line, *_side(spectrum, "hole"))
+
+    def _write_key(self, *, with_overlays: bool) -> None:
+        entries = [style.key_entry(c, "■", f"{kind}s") for kind, c in style.CARRIER_COLOR.items()]
+        if with_overlays:
+            entries.append(style.key_entry(style.MUTED, "- -", "holes of overlays"))
+        self._key.setText(" &nbsp; ".join(entries))
+        self._key.anchor(itemPos=(1, 0), parentPos=(1, 0), offset=(-4, 2))
 
     def _rescale(
         self, spectra: list[Spectrum], carriers: Sequence[Carrier], reach: float, fresh: bool
@@ -109,8 +113,8 @@ class SpectrumPlot:
             math.floor(2 * inside.min() - 0.4) / 2,
             math.ceil(2 * inside.max() + 1) / 2,
         )
-        if tallest and (fresh or not 0.45 * self._top < tallest < 0.88 * self._top):
-            self._top = 1.35 * tallest
+        if tallest and (fresh or not 0.4 * self._top < tallest < 0.76 * self._top):
+            self._top = 1.5 * tallest
 
     def _frame(self) -> None:
         self._zoomed = False
@@ -125,7 +129,7 @@ class SpectrumPlot:
         if spectrum is not None:
             limit = math.log10(CM2_PER_M2 / spectrum.max_field)
             self.unresolved.setRegion((-10, limit))
-            self._unresolved_note.setPos(min(limit, self._decades[1] - 0.8), self._top)
+            self._unresolved_note.setPos(self._decades[0], self._top)
 
     def _label(self, carrier: Carrier, spectrum: Spectrum) -> None:
         at = math.log10(abs(carrier.mobility) * CM2_PER_M2)
@@ -139,10 +143,8 @@ class SpectrumPlot:
 
 def _without_baseline(x: Array, y: Array) -> tuple[Array, Array]:
     """Or the holes' zero line would be drawn over the electrons' peaks."""
-    near_peak = (
-        np.convolve(np.abs(y) > _NEGLIGIBLE, np.ones(3), mode="same") > 0 if len(y) > 2 else True
-    )
-    return x, np.where(near_peak, y, np.nan)
+    peak = np.pad(np.abs(y) > _NEGLIGIBLE, 1)
+    return x, np.where(peak[:-2] | peak[1:-1] | peak[2:], y, np.nan)
 
 
 def _side(spectrum: Spectrum, kind: str, values: Array | None = None) -> tuple[Array, Array]:

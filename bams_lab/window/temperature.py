@@ -35,9 +35,7 @@ class TemperaturePlots(widgets.Page):
         self.canvas.addItem(self.density)
         plots = widgets.new_splitter(Qt.Orientation.Vertical, {self.canvas: 9, self.maps.canvas: 8})
         self.key = QLabel(wordWrap=True, textFormat=Qt.TextFormat.RichText, margin=6)
-        plots.insertWidget(0, self.key)
-        plots.setSizes([1, 9000, 8000])
-        super().__init__(plots, _NOTHING_YET)
+        super().__init__(widgets.column(self.key, plots), _NOTHING_YET)
         self._mobilities, self._densities = style.Layer(self.mobility), style.Layer(self.density)
         self._news = style.News()
 

@@ -37,6 +37,8 @@ class Transport(QWidget):
         self.speed.setValue(replay.speed if math.isfinite(replay.speed) else 1.0)
         self.speed.valueChanged.connect(self._set_speed)
         layout = QHBoxLayout(self)
+        layout.setContentsMargins(8, 4, 8, 0)
+        layout.setSpacing(8)
         for widget in (self.button, self.slider, QLabel("Speed"), self.speed):
             layout.addWidget(widget)
 

@@ -1,7 +1,7 @@
 """Small parts of the layout."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLabel, QSplitter, QStackedWidget, QWidget
+from PySide6.QtWidgets import QLabel, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
 from bams_lab.window.style import MUTED
 
@@ -18,6 +18,17 @@ def new_splitter(orientation: Qt.Orientation, shares: dict[QWidget, int]) -> QSp
         splitter.addWidget(widget)
     splitter.setSizes([10_000 * share for share in shares.values()])
     return splitter
+
+
+def column(heading: QWidget, body: QWidget) -> QWidget:
+    """`body` under `heading`, with no margins."""
+    widget = QWidget()
+    layout = QVBoxLayout(widget)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(0)
+    layout.addWidget(heading)
+    layout.addWidget(body, 1)
+    return widget
 
 
 class Page(QStackedWidget):

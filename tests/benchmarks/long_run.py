@@ -16,14 +16,14 @@ from pathlib import Path
 
 import numpy as np
 import psutil
-from bams_procedures import FieldSweep, load_lab, run_headless
-from bams_simulators import SteppedClock
 from rich.console import Console
 
 from bams_lab.cli.simulation import simulated_lab
 from bams_lab.live.fitter import Fitter
 from bams_lab.live.measurement import Measurement
 from bams_lab.live.terminal import TerminalView
+from bams_procedures import FieldSweep, load_lab, run_headless
+from bams_simulators import SteppedClock
 
 HEARTBEAT_MILLISECONDS = 20
 

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from bams_simulators import Sample
 
 from bams_lab.cli import main
+from bams_simulators import Sample
 from tests.live.support import until
 
 OFFSCREEN = {"QT_QPA_PLATFORM": "offscreen"}

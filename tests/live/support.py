@@ -8,12 +8,12 @@ from contextlib import contextmanager
 
 import numpy as np
 import psutil
-from bams_procedures import FieldSweep, load_lab, run_headless
-from bams_simulators import SteppedClock
 
 from bams_lab.cli.simulation import simulated_lab
 from bams_lab.live.measurement import Measurement
 from bams_lab.sweep import Sweep
+from bams_procedures import FieldSweep, load_lab, run_headless
+from bams_simulators import SteppedClock
 from tests import samples
 
 PATIENCE = 60

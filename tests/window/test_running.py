@@ -5,10 +5,10 @@ from contextlib import ExitStack
 import numpy as np
 import psutil
 import pytest
-from bams_procedures import FieldSweep, load_lab
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
+from bams_procedures import FieldSweep, load_lab
 from tests.live.support import held_run
 
 CLICK = Qt.MouseButton.LeftButton
@@ -58,7 +58,7 @@ def test_data_fit_spectrum_and_carriers_are_drawn_as_the_sweep_goes(window, wait
     wait(lambda: track.settled and len(xx.residuals.data) == track.analysis.used.sum() > 35)
     wait(lambda: shaded_up_to() == pytest.approx(1e4 / 3.5, rel=0.1))
     assert np.array_equal(xy.data.getData(), (track.sweep.field, track.sweep.rho_xy))
-    assert xx.fit.getData()[1] == pytest.approx(track.sweep.rho_xx, rel=0.01)
+    assert xx.fit.getData()[1][:-1] == pytest.approx(track.sweep.rho_xx, rel=0.01)
     readings = {name: label.text() for name, label in window.readouts.values.items()}
     assert (readings["Magnet"], readings["Temperature"]) == ("ramping", "77.00 K")
     assert float(readings["Field"][:-2]) == pytest.approx(3.5, abs=0.2)

@@ -35,6 +35,16 @@ def test_a_file_dropped_on_a_plot_is_fitted_as_analyze_fits_it(window, wait, sav
     assert not window.plots.precision.canvas.isVisible()
 
 
+def test_the_fit_is_drawn_without_a_chord_where_the_field_jumps(window, opened, tmp_path):
+    sweep, rows = two_carrier_sweep(), np.r_[100:201, 99:-1:-1]
+    columns = np.transpose([sweep.field, sweep.rho_xx, sweep.rho_xy])[rows]
+    np.savetxt(tmp_path / "halves.txt", columns, header="B(T) rho_xx(ohm) rho_xy(ohm)")
+    opened(tmp_path / "halves.txt")
+    field, _ = window.plots.curves.channels[0].fit.getData()
+    assert np.isfinite(field).sum() == 201
+    assert np.nanmax(np.abs(np.diff(field))) < 0.1
+
+
 def test_a_file_that_is_no_sweep_is_refused_with_the_cause(window, wait, tmp_path):
     (tmp_path / "notes.txt").write_text("Helium is low.", encoding="utf-8")
     window.files.open(tmp_path / "notes.txt")
@@ -83,6 +93,7 @@ def test_dragging_the_field_window_refits(window, qtbot, wait, saved, opened):
     assert track.options["max_field"] == pytest.approx(5.0, abs=0.1)
     wait(lambda: track.settled and np.abs(curves.channels[0].residuals.getData()[0]).max() < 5.1)
     assert track.analysis.to_dict() == analyze_sweep(track.sweep, **track.options).to_dict()
+    assert curves.channels[0].shades[2].getRegion()[0] == pytest.approx(5.0, abs=0.25)
     qtbot.mouseClick(curves.field_window.reset_button, CLICK)
     wait(lambda: track.settled and track.analysis.used.sum() > 115)
 
