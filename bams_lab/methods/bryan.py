@@ -37,8 +37,18 @@ def _opinion(question: Question, recipe: Recipe) -> Opinion:
 
 def _invert(curves: Curves, recipe: Recipe) -> Spectrum:
     grid = mobility_grid(curves)
+    if recipe.kernel == "both" and not curves.bipolar:
+        # Doubled points must weigh as before, or for the historic rule, keep their χ² a point.
+        curves = _mirrored(curves).scale_errors(1 if recipe.alpha_rule == "historic" else 2**0.5)
     try:
         return invert(curves, grid, recipe=recipe).spectrum
     except InputError:
         floored = np.maximum(curves.error, _SAFE_DETAIL * np.hypot(*curves.rho))
         return invert(replace(curves, error=floored), grid, recipe=recipe).spectrum
+
+
+def _mirrored(curves: Curves) -> Curves:
+    """Contact mixing is already out. Given one polarity, the solver would trade it for peaks."""
+    field = np.append(curves.field, -curves.field)
+    rho = np.hstack([curves.rho, curves.rho * [[1], [-1]]])
+    return Curves(field, rho, np.tile(curves.error, 2)).select(np.argsort(field))

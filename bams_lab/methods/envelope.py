@@ -69,8 +69,8 @@ def field_sets(candidates: int, size: int) -> Indices:
 
 def best_envelope(question: Question) -> Envelope:
     """Of all physical sets of a few fields, that whose peaks best give back the whole sweep."""
-    ends = question.log_fields(1)[[0, -1]]
-    field = np.append(ends[0], np.geomspace(*ends, _CANDIDATES + 2)[3:])
+    low, high = question.log_fields(1)[[0, -1]]
+    field = np.append(low, np.geomspace(low, high, _CANDIDATES + 2)[3:])
     sigma, grid = question.smooth.conductivity(field), mobility_grid(question.curves)
     least, best = np.inf, Envelope.of(field[[0, -1]], sigma[[0, -1]])
     for size in range(2, _MOST_FIELDS + 1):

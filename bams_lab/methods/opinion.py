@@ -88,6 +88,13 @@ def read_spectrum(question: Question, spectrum: Spectrum, *findings: Finding | N
     for k, peak in enumerate(carriers):
         if peak.conductivity < 1.5 * ripple or not lowest < abs(peak.mobility) < size.max() / 1.2:
             carriers[k] = replace(peak, status="suspect")
+    if max(carriers, key=lambda carrier: carrier.conductivity_share).status == "suspect":
+        message = (
+            "The largest peak lies at an end of this method's range of mobilities, or within its "
+            "ripple. The sample's carriers are probably outside that range. Use another method, "
+            "or a wider range of fields."
+        )
+        findings = (*findings, Finding("beyond_range", message))
     return Opinion(spectrum, carriers, tuple(filter(None, findings)))
 
 

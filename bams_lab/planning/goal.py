@@ -22,8 +22,6 @@ FEWEST_POINTS = 30
 _LATEST = 0.15
 # Narrow intervals prove nothing while an unseen carrier could hold more of the conductivity.
 _MOST_HIDDEN = 0.03
-# Carriers are sought up to this μ·B at the field limit. Faster ones need low fields, not more.
-_FASTEST = 30.0
 
 
 def reason_to_stop(study: Study, fields_to_come: Array, goal: float) -> str | None:
@@ -43,9 +41,8 @@ def reason_to_stop(study: Study, fields_to_come: Array, goal: float) -> str | No
     # Intervals from one polarity leave out the Hall signal that is mixed into ρxx.
     if widest > goal or (planned.bipolar and not fit.target.curves.bipolar):
         return None
-    mobility, share = hidden_shares(fit)
-    sought = np.abs(mobility) * planned.max_field <= _FASTEST
-    if share[sought].max() > _MOST_HIDDEN or not _is_stable(account, goal):
+    hidden = hidden_shares(fit, planned.max_field)[1]
+    if hidden.max(initial=0) > _MOST_HIDDEN or not _is_stable(account, goal):
         return None
     return (
         f"The precision goal of {100 * goal:g} % was met at {analysis.sweep.field[-1]:.3g} T, "
@@ -78,8 +75,8 @@ def _is_stable(account: Account, goal: float) -> bool:
 
 def _what_could_hide(study: Study, fit: Fit, limit: float) -> str:
     reached, analysis = fit.target.curves.max_field, study.analysis
-    mobility, share = hidden_shares(fit)
-    most = float(share[np.abs(mobility) * reached <= 1].max())
+    mobility, share = hidden_shares(fit, limit)
+    most = float(share[np.abs(mobility) * reached <= 1].max(initial=0))
     density = (
         most * fit.model.conductivity.sum() * limit / ELEMENTARY_CHARGE * analysis.density_scale
     )

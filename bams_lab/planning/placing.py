@@ -9,11 +9,12 @@ from bams_lab.carriers.model import Model
 from bams_lab.physics import Array
 from bams_lab.planning.hiding import hidden_shares
 from bams_lab.planning.information import future_equations, usable
-from bams_lab.planning.spacing import cells, spread, usual_shares
+from bams_lab.planning.spacing import cells, spread, usual_steps
 
-# This part of the points is placed as if nothing were known. It finds carriers not yet seen, and
-# leaves no gap in which the noise estimate, the spike test or the symmetry checks would fail.
-_RESERVE = 0.3
+# At least this part of the points is placed as if nothing were known, to find unseen carriers.
+_RESERVE = 0.4
+# Across wider steps in ln B, the curve's bends would pass for noise and hide spikes and offsets.
+_WIDEST_STEP = 0.14
 # A fit is not followed while an unseen carrier could hold more of the conductivity than this.
 _MOST_HIDDEN = 0.1
 # Points gather in groups about this many cells wide, never on one field.
@@ -25,22 +26,24 @@ def place_fields(study: Study, field: float, stop: float, points_left: int) -> t
     """The rest of a leg from `field`, in order and ending at `stop`."""
     reach = max(float(np.abs(study.prepared.field).max()), abs(field), abs(stop))
     edges = cells(field, stop, reach)
-    shares = usual_shares(edges, reach)
+    steps = usual_steps(edges, reach)
+    shares = steps / steps.sum()
+    reserve = max(_RESERVE, steps.sum() / (_WIDEST_STEP * max(points_left, 1)))
     centres = (edges[1:] + edges[:-1]) / 2
     account = study.account
-    if account is not None and _can_be_followed(account, reach):
+    if account is not None and reserve < 1 and _can_be_followed(account, reach):
         rows = future_equations(account, centres) * usable(study, centres)[:, None, None]
         if rows.any():
-            shares = _best_shares(account, rows * np.sqrt(points_left), shares)
+            shares = _best_shares(account, rows * np.sqrt(points_left), shares, reserve)
     return spread(edges, shares, points_left)
 
 
 def _can_be_followed(account: Account, reach: float) -> bool:
-    mobility, share = hidden_shares(account.fit)
-    return not account.fit.misfits and share[np.abs(mobility) * reach < 30].max() < _MOST_HIDDEN
+    share = hidden_shares(account.fit, reach)[1]
+    return not account.fit.misfits and share.max(initial=0) < _MOST_HIDDEN
 
 
-def _best_shares(account: Account, rows: Array, usual: Array) -> Array:
+def _best_shares(account: Account, rows: Array, usual: Array, reserve: float) -> Array:
     """Least sum of the variances of every ln |μ| and ln n, by the multiplicative algorithm."""
     known = account.fit.equations[0]
     # In these coordinates the usual placing has unit covariance, which keeps the sums well posed.
@@ -51,14 +54,14 @@ def _best_shares(account: Account, rows: Array, usual: Array) -> Array:
 
     cell = np.arange(len(usual))
     groups = np.exp(-0.5 * (np.subtract.outer(cell, cell) / _GROUP) ** 2)
-    groups *= (1 - _RESERVE) / groups.sum(axis=0)
+    groups *= (1 - reserve) / groups.sum(axis=0)
     weights = usual
     for _ in range(_ROUNDS):
-        information = so_far + np.tensordot(_RESERVE * usual + groups @ weights, by_cell, 1)
+        information = so_far + np.tensordot(reserve * usual + groups @ weights, by_cell, 1)
         pull = np.linalg.solve(information + 1e-9 * np.eye(len(root)), wanted.T)
         weights = weights * np.sqrt(((rows @ pull) ** 2).sum(axis=(1, 2)) @ groups)
         weights /= weights.sum()
-    return np.asarray(_RESERVE * usual + groups @ weights)
+    return np.asarray(reserve * usual + groups @ weights)
 
 
 def _log_slopes(model: Model) -> Array:
