@@ -203,6 +203,15 @@ def test_leads_that_stall_short_of_a_match_leave_the_switch_cold(desk):
     assert not at.rig.audit().heater_on
 
 
+def test_a_heater_that_comes_on_while_the_leads_move_stops_them(desk):
+    at = desk(persistent_switch=True, field=2.0)
+    at.rig.clock.when(
+        lambda: at.rig.audit().supply_field > 0, lambda: at.misreport(heater=Heater.ON)
+    )
+    with pytest.raises(RunError, match="came on"):
+        at.magnet.engage()
+
+
 def test_a_heater_that_never_comes_on_meets_a_deadline(desk):
     at = desk(persistent_switch=True)
     at.misreport(heater=Heater.CHANGING)

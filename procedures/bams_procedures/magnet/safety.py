@@ -12,7 +12,7 @@ from bams_procedures.magnet.progress import Progress, has_strayed
 from bams_procedures.pace import Pace
 
 _COMMAND_ATTEMPTS = 3
-_HOLD_ATTEMPTS = 10
+_HOLD_ATTEMPTS = 60  # Half a minute: a PPMS goes on saying that it ramps while it settles.
 _MOST_MISMATCH = 1e-3  # T across the switch, however lax magnet.tolerance is
 
 
@@ -92,7 +92,7 @@ class SafeMagnet:
     def come_to_rest(self) -> MagnetStatus:
         """End whatever the supply was found doing, such as the ramp of a run that was killed."""
         if self.inspect().moving:
-            self._magnet.hold()
+            self.hold()
         return self._wait_for(
             lambda status: not status.moving and status.heater is not Heater.CHANGING,
             "come to rest",
@@ -107,7 +107,7 @@ class SafeMagnet:
             if status.heater is Heater.OFF and gap > self._magnet.field_resolution:
                 self._begin(plan_ramp(self._limits, status.supply_field, status.field, None))
                 self.finish_ramp()
-                self._magnet.hold()
+                self.hold()
             # A heater found on may have been on for only a moment, so it gets its wait as well.
             self._switch_heater(Heater.ON, heating)
         self._engaged = True
@@ -132,6 +132,10 @@ class SafeMagnet:
         field = status.field if self._engaged else status.supply_field
         if self._engaged:  # With the switch cold, supplies move the leads at a rate of their own.
             ramp.check_speed(field, self._pace.now())
+        elif status.heater is not Heater.OFF:
+            raise RunError(
+                "The switch heater came on while the leads were being matched. Turn it off at once."
+            )
         if status.moving or abs(ramp.stretch.stop - field) > self._tolerance:
             ramp.check_headway(field, looked, self._pace.now())
             return False
@@ -180,7 +184,7 @@ class SafeMagnet:
         if self._limits.at_end == "zero":
             self.go_to(0.0)
             if self._limits.switch_cooling is not None:
-                self._magnet.hold()
+                self.hold()
                 self._engaged = False
                 self._switch_heater(Heater.OFF, self._limits.switch_cooling)
 
@@ -191,9 +195,11 @@ class SafeMagnet:
         return status
 
     def _look_if_possible(self) -> MagnetStatus | None:
-        with suppress(Exception):  # No fault of a driver may keep the hold from being sent.
+        try:
             return self._look()
-        return None
+        except Exception:  # No fault of a driver may keep the hold from being sent.
+            self._report(None, "not answering")
+            return None
 
     def _begin(self, stretches: list[Stretch]) -> None:
         stretch, *self._later = stretches
