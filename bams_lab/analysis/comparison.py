@@ -98,10 +98,15 @@ def _ask(method: str, question: Question) -> Opinion:
     module, function = HOMES[method]
     solver = getattr(import_module(f"bams_lab.methods.{module}"), function)
     try:
-        # Data far outside the model overflow the iterations. That must end in an error, not NaN.
-        with np.errstate(divide="raise", over="raise", invalid="raise", under="ignore"):
+        with np.errstate(all="ignore"):
             opinion: Opinion = solver(question)
-    except (ArithmeticError, np.linalg.LinAlgError) as error:
+        values = [(carrier.mobility, carrier.density) for carrier in opinion.carriers]
+        if not np.isfinite(np.append(values, opinion.spectrum.conductivity)).all():
+            raise ArithmeticError("its result is not finite")
+    except InputError:
+        raise
+    # Data far outside the model can overflow an iteration, or leave a solver nothing to work on.
+    except (ArithmeticError, IndexError, RuntimeError, ValueError) as error:
         raise InputError(
             f"{method} broke down on these data ({error}). Try a narrower field window, or "
             "another method."

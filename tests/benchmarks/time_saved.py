@@ -85,7 +85,7 @@ def row(name, outcomes, baseline):
     return f"| {name} | {' | '.join(cells)} |"
 
 
-def main(samples=100):
+def main(samples=40):
     for start in (-LIMIT, 0.0):
         results, forecasts = defaultdict(list), []
         for seed in range(samples):

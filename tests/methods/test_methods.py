@@ -10,6 +10,7 @@ from bams_lab import InputError, Sweep, analyze, analyze_sweep, read_sweeps
 from bams_lab.analysis.comparison import compare_methods
 from bams_lab.methods import iqmsa, me_msa, qmsa
 from bams_lab.methods.names import METHODS
+from bams_lab.methods.opinion import Opinion
 from tests.samples import ONE_POLARITY, Gas, low_mobility, nearest, sweep
 
 FIELD = np.linspace(-9, 9, 301)
@@ -96,7 +97,7 @@ def test_an_iteration_that_is_cut_short_says_so(few_iterations, method):
 
 
 def test_a_method_that_fails_does_not_stop_the_others(few_iterations, monkeypatch):
-    monkeypatch.setattr(qmsa, "qmsa", lambda question: [][0])
+    monkeypatch.setattr(qmsa, "qmsa", lambda question: {}["a fault"])
     results = compare_methods(Sweep(*sweep(GASES, FIELD, constant=1e-3)), carriers=1)
     assert tuple(results) == METHODS
     failed = results.pop("qmsa")
@@ -104,6 +105,15 @@ def test_a_method_that_fails_does_not_stop_the_others(few_iterations, monkeypatc
     assert failed.warnings[0].code == "method_failed"
     assert all(analysis.carriers for analysis in results.values())
     assert len(results["multicarrier"].carriers) == 1
+
+
+def test_a_result_that_is_not_finite_is_an_error(monkeypatch):
+    def overflowing(question):
+        return Opinion(question.spectrum(np.arange(3.0), np.full(3, np.inf)), [])
+
+    monkeypatch.setattr(qmsa, "qmsa", overflowing)
+    with pytest.raises(InputError, match="qmsa broke down"):
+        analyze(*sweep(GASES, FIELD, constant=1e-3), method="qmsa")
 
 
 def test_anisotropy_is_honoured_or_refused():
