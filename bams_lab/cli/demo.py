@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import tempfile
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -42,38 +43,33 @@ def demo(
 ) -> None:
     """Watch a whole sweep on simulated instruments, in about 15 seconds."""
     from bams_lab.cli.session import Session
-    from bams_lab.cli.simulation import CLOCK_SPEED, simulated_lab
+    from bams_lab.cli.simulation import simulated_lab
     from bams_procedures import FieldSweep, load_lab
     from bams_simulators import Carrier as Gas
-    from bams_simulators import Sample, SteppedClock
+    from bams_simulators import Sample
 
-    # On this clock a busy computer makes the sweep longer, and changes no reading.
-    clock = SteppedClock(CLOCK_SPEED)
-    with tempfile.TemporaryDirectory() as scratch:
-        lab_file = Path(scratch) / "demo.toml"
-        with simulated_lab(
+    with ExitStack() as stack:
+        lab_file = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "demo.toml"
+        simulation = simulated_lab(
             lab_file,
             duration=_SWEEP_SECONDS,
             sample=Sample(tuple(Gas(*gas) for gas in _GASES), noise=_NOISE),
             faults=fault or (),
             changes={"sample": {"name": "demo"}},
-            clock=clock,
-        ) as rig:
-            folder = (out or Path(tempfile.mkdtemp(prefix="bams-lab-demo-"))).absolute()
+        )
+        truth = _true_carriers(stack.enter_context(simulation))
+        folder = (out or Path(tempfile.mkdtemp(prefix="bams-lab-demo-"))).absolute()
 
-            def new_run(path: Path) -> FieldSweep:
-                own_clock = clock if path.resolve() == lab_file.resolve() else None
-                return FieldSweep(load_lab(path), out=folder, clock=own_clock)
+        def new_run(path: Path) -> FieldSweep:
+            return FieldSweep(load_lab(path), out=folder)
 
-            truth = _true_carriers(rig)
-            session = Session(
-                new_run,
-                as_json=as_json,
-                extra_keys=_as_json(truth),
-                afterword=lambda _: f"Truth:    {_describe(truth)}",
-            )
-            status = session.conduct(new_run(lab_file), headless=headless)
-    raise Exit(status)
+        session = Session(
+            new_run,
+            as_json=as_json,
+            extra_keys=_as_json(truth),
+            afterword=lambda _: f"Truth:    {_describe(truth)}",
+        )
+        raise Exit(session.conduct(new_run(lab_file), headless=headless))
 
 
 def _true_carriers(rig: SimulatedRig) -> list[Carrier]:

@@ -84,6 +84,7 @@ class Measurement:
         if state.sweep > len(self.tracks):
             self.current.finish()
         for number, recording in enumerate(self._recordings, start=1):
+            recording.track.name = self.file.stem  # It is numbered if its name was taken.
             recording.warn([w for w in state.warnings if w.sweep in (None, number)])
 
     def _conclude(self) -> None:

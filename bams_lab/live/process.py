@@ -55,14 +55,14 @@ class FitProcess:
         self._discard_child()
 
     def _call(self, function: Callable[..., T], arguments: tuple[Any, ...]) -> T:
-        request = pickle.dumps((function, arguments))
         try:
+            request = pickle.dumps((function, arguments))
             child = self._running_child()
             assert child.stdin is not None and child.stdout is not None
             pickle.dump(request, child.stdin)
             child.stdin.flush()
             value, error = pickle.load(child.stdout)
-        except (OSError, EOFError, pickle.UnpicklingError) as lost:
+        except Exception as lost:  # Half a reply can raise almost anything.
             self._discard_child()
             raise FitError("the fitting process stopped unexpectedly") from lost
         if error is not None:

@@ -78,7 +78,11 @@ class FileActions:
         dialog.show()
 
     def export_report(self, path: Path) -> None:
-        self._export(errands.export_report, path)
+        # A slip of the hand must not put a report in the place of a measurement.
+        is_page = path.suffix.lower() in (".html", ".htm")
+        self._export(
+            errands.export_report, path if is_page else path.with_name(f"{path.name}.html")
+        )
 
     def export_folder(self, parent: Path) -> None:
         self._export(errands.export_folder, parent)

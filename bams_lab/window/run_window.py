@@ -164,6 +164,7 @@ class RunWindow(ManagedWindowBase):  # type: ignore[misc]
     def _run_ended(self, experiment: Any) -> None:
         self._note_start(experiment)
         outcome = experiment.procedure.outcome
+        experiment.browser_item.setText(1, experiment.procedure.run_file.name)
         if outcome.state != "complete" or outcome.unsafe:
             self._drop_waiting_runs()
             (self.alarm if outcome.unsafe else self.notice).say(outcome.message)

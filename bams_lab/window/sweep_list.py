@@ -31,7 +31,7 @@ class Source:
     """The keywords that `read_sweeps` was given."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class _Row:
     item: QListWidgetItem
     source: Source
@@ -99,6 +99,7 @@ class SweepList(QWidget):
         for track in source.tracks:
             if track not in self._rows:
                 self._rows[track] = self._new_row(source)
+            self._rows[track].source = source
 
     def draw(self) -> None:
         for track, row in self._rows.items():

@@ -2,14 +2,15 @@
 
     python -m tests.benchmarks.long_run [POINTS]
 
-The rig's clock never waits, so all of the time is the software's: procedure, PyVISA, the run file
-and the view, and the simulated instruments too. Without a display the window is drawn offscreen.
+The rig's clock never waits, so all of the time is the software's (procedure, PyVISA, run file and
+view) or the simulated instruments'. Without a display the window is drawn offscreen.
 """
 
 import io
 import os
 import sys
 import tempfile
+import threading
 import time
 from contextlib import contextmanager
 from pathlib import Path
@@ -54,7 +55,7 @@ class Probe:
 def long_run(points):
     with tempfile.TemporaryDirectory() as folder:
         lab_file = Path(folder) / "lab.toml"
-        sweep = {"points": points, "rate": "0.01 T/min"}
+        sweep = {"points": points, "rate": f"{18 / points} T/s"}  # A point a second.
         with simulated_lab(lab_file, clock=SteppedClock(), changes={"sweep": sweep}) as rig:
             yield Probe(FieldSweep(load_lab(lab_file), out=folder, clock=rig.clock))
 
@@ -87,10 +88,16 @@ def in_window(probe, fitter):
     return window.measurement
 
 
+def simulators_seconds():
+    ours = {thread.native_id for thread in threading.enumerate() if "simulated" in thread.name}
+    return sum(t.user_time + t.system_time for t in psutil.Process().threads() if t.id in ours)
+
+
 def report(view, points):
     with long_run(points) as probe, Fitter() as fitter:
         measurement = view(probe, fitter)
         ended = time.perf_counter()
+        simulating = 1e3 * simulators_seconds() / points
     (analysis,) = measurement.conclusion.analyses
     times = np.array([seconds for seconds, _ in probe.notes])
     whole, first, last = (probe.milliseconds_a_point(*p) for p in ((0, 1), (0, 0.1), (0.9, 1)))
@@ -98,6 +105,7 @@ def report(view, points):
     print(f"  points measured, on show, in the result: {len(probe.procedure.points)}, ", end="")
     print(f"{measurement.current.points}, {len(analysis.used)}")
     print(f"  ms a point: {whole:.2f} (first tenth {first:.2f}, last tenth {last:.2f})")
+    print(f"  ms a point without the simulators' share: {whole - simulating:.2f}")
     print(f"  spectra a second: {probe.spectra / np.ptp(times):.1f}")
     if view is in_window:
         late = 1e3 * np.diff(times) - HEARTBEAT_MILLISECONDS

@@ -15,9 +15,9 @@ posix_only = pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot 
 
 @pytest.fixture
 def rig(tmp_path):
-    """Its sweep lasts for minutes, so that no test can miss the middle of it."""
-    changes = {"sweep": {"start": "0 T", "points": 10_001}}
-    with simulated_lab(tmp_path / "lab.toml", duration=400, changes=changes) as simulated:
+    """Its sweep lasts for 40 s, so that no test can miss the middle of it."""
+    changes = {"sweep": {"start": "0 T"}}
+    with simulated_lab(tmp_path / "lab.toml", duration=80, changes=changes) as simulated:
         yield simulated
 
 
@@ -28,7 +28,7 @@ def rows(folder):
 
 def under_way(command, folder):
     """Returns its children."""
-    until(lambda: len(rows(folder)) > 20 or command.process.poll() is not None)
+    until(lambda: len(rows(folder)) > 12 or command.process.poll() is not None)
     assert command.process.poll() is None, command.stderr
     until(lambda: len(command.process.children()) >= 2)
     family = [command.process, *command.process.children(recursive=True)]

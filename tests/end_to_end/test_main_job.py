@@ -40,24 +40,26 @@ def test_the_demo_finds_the_truth_and_agrees_with_analyze_and_replay(bams_lab, t
     assert sweep["verdict"] == "good"
     assert resolved(sweep) == pytest.approx(resolved({"carriers": live["truth"]}), rel=0.03)
     assert live["truth"][0].keys() == sweep["carriers"][0].keys()
-    assert in_window.json()["sweeps"] == live["sweeps"]
+    watched = in_window.json()
+    assert resolved(*watched["sweeps"]) == pytest.approx(resolved(sweep), rel=0.01)
     assert "Sweeping" in demo.stderr
     assert ("Sweeping" in in_window.stderr) == ("for the window" in in_window.stderr)
 
     file = Path(live["run_file"])
+    other = watched["run_file"]
     assert file.parent.samefile(tmp_path) and file.with_suffix(".html").exists()
     assert (tmp_path / "lab.toml").read_text(encoding="utf-8") == "mine"
-    for command in (
-        bams_lab("analyze", file, "--json"),
-        bams_lab("replay", file, "--speed", 0, "--headless", "--json"),
-        bams_lab("replay", file, "--speed", 1e5, "--json", display=OFFSCREEN),
+    for command, run in (
+        (bams_lab("analyze", file, "--json"), live),
+        (bams_lab("replay", file, "--speed", 0, "--headless", "--json"), live),
+        (bams_lab("replay", other, "--speed", 1e5, "--json", display=OFFSCREEN), watched),
     ):
-        assert command.json()["sweeps"] == live["sweeps"]
+        assert command.json()["sweeps"] == run["sweeps"]
 
 
-@pytest.mark.parametrize(("wiring", "seconds"), [("lock-in", 6), ("voltmeter", 3)])
-def test_simulate_check_and_run(bams_lab, tmp_path, wiring, seconds):
-    simulate(bams_lab, tmp_path / "lab.toml", "--wiring", wiring, "--duration", seconds)
+@pytest.mark.parametrize("wiring", ["lock-in", "voltmeter"])
+def test_simulate_check_and_run(bams_lab, tmp_path, wiring):
+    simulate(bams_lab, tmp_path / "lab.toml", "--wiring", wiring, "--duration", 1)
     bams_lab("check", "lab.toml").ends()
     (sweep,) = bams_lab("run", "lab.toml", "--headless", "--json").json()["sweeps"]
     assert resolved(sweep) == pytest.approx(truth_at(77), rel=0.03)

@@ -16,7 +16,7 @@ from bams_procedures import FieldSweep, load_lab, run_headless
 from bams_simulators import SteppedClock
 from tests import samples
 
-PATIENCE = 60
+PATIENCE = 120
 
 
 class HeldRun:

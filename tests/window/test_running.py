@@ -111,7 +111,7 @@ def test_queued_runs_follow_one_another_and_a_bad_lab_file_is_named(window, qtbo
     run.release()
     wait(lambda: len(run.announced) == 2)
     first, second = run.announced
-    assert first.file != second.file
+    assert first.file != second.file == window.sweeps.source_of(second.current).file
     assert [done.run.outcome.state for done in run.announced] == ["complete"] * 2
     assert window.sweeps.tracks == [first.current, second.current]
     assert window.sweeps.shown is second.current

@@ -142,6 +142,15 @@ def test_what_is_exported_is_the_fit_on_show(window, wait, saved, opened, tmp_pa
     assert list(folder.glob("*.svg")) and list(folder.glob("*.pdf"))
 
 
+def test_a_report_cannot_take_the_place_of_a_measurement(window, wait, saved, opened):
+    path = saved("one.csv", 50)
+    measured = path.read_bytes()
+    opened(path)
+    window.files.export_report(path)
+    wait(lambda: not window.files.busy)
+    assert path.read_bytes() == measured and path.with_name("one.csv.html").exists()
+
+
 def test_a_replay_is_paused_scrubbed_and_played_on(window, qtbot, wait, tmp_path):
     replay = Replay("saved", [two_carrier_sweep(77.0)], {}, speed=0.01)
     window.play(replay, tmp_path / "saved.csv", {})
