@@ -10,7 +10,7 @@ from datetime import datetime
 from itertools import zip_longest
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from bams_lab.errors import InputError
 from bams_lab.files import limits
@@ -125,26 +125,45 @@ def detect_dialect(lines: Sequence[str]) -> Dialect:
 def read_cells(lines: Sequence[str], dialect: Dialect) -> Cells:
     columns: dict[int, Array] = {}
     words: dict[int, Mask] = {}
-    dates = set()
+    dates: set[int] = set()
     widths = np.zeros(len(lines), dtype=np.intp)
     for start in range(0, len(lines), _CHUNK_LINES):
         chunk = lines[start : start + _CHUNK_LINES]
-        widths[start : start + len(chunk)], split = _split_chunk(chunk, dialect)
-        for position, cells in enumerate(split):
-            if not any(cells):
-                continue
+        span = slice(start, start + len(chunk))
+        read: Iterable[tuple[int, ArrayLike, Mask | bool]]
+        if (numbers := _only_numbers(chunk, dialect)) is not None:
+            widths[span] = numbers.shape[1]
+            read = ((position, values, False) for position, values in enumerate(numbers.T))
+        else:
+            widths[span], split = _split_chunk(chunk, dialect)
+            filled = {position: cells for position, cells in enumerate(split) if any(cells)}
+            dates |= {
+                n for n, cells in filled.items() if _DATE.match(cells[len(chunk) // 2].strip())
+            }
+            read = ((n, *_read_column(cells, dialect)) for n, cells in filled.items())
+        for position, values, is_word in read:
             if position not in columns:
                 _check_cell_count(len(lines) * (len(columns) + 1))
                 columns[position] = np.full(len(lines), np.nan)
                 words[position] = np.zeros(len(lines), dtype=bool)
-            span = slice(start, start + len(chunk))
-            columns[position][span], words[position][span] = _read_column(cells, dialect)
-            if _DATE.match(cells[len(cells) // 2].strip()):
-                dates.add(position)
+            columns[position][span], words[position][span] = values, is_word
     is_data, is_damaged = _classify_lines(len(lines), columns, words)
-    for values in columns.values():
-        values[np.abs(values) > _OVERFLOW] = np.nan
+    for column in columns.values():
+        column[np.abs(column) > _OVERFLOW] = np.nan
     return Cells(columns, is_data, is_damaged, frozenset(dates), widths - sum(words.values()))
+
+
+def _only_numbers(lines: Sequence[str], dialect: Dialect) -> Array | None:
+    """The quick way, for lines that hold a full row of numbers each."""
+    if dialect.thousands or not lines[0].strip():
+        return None
+    if dialect.delimiter != "," and "," in lines[0]:
+        lines = [line.replace(",", ".") for line in lines]
+    with suppress(ValueError):
+        numbers = np.loadtxt(lines, delimiter=dialect.delimiter, comments=None, ndmin=2)
+        if len(numbers) == len(lines) and numbers.shape[1] <= limits.MAX_COLUMNS:
+            return numbers
+    return None
 
 
 def _split_chunk(

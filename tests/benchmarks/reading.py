@@ -74,8 +74,9 @@ def main():
                 path.write_text(shape(table(rows)), encoding="utf-8")
                 seconds = least_time(lambda: read_sweeps(path), 2)
                 size = path.stat().st_size / 1e6
-                memory = peak_megabytes(path)
-                print(f"| {name} | {rows:,} | {size:.0f} | {seconds:.2f} | {memory:.0f} |")
+                # Tracing is slow, and the other shapes take about the same memory.
+                memory = f"{peak_megabytes(path):.0f}" if name == "CSV" else "–"
+                print(f"| {name} | {rows:,} | {size:.0f} | {seconds:.2f} | {memory} |")
 
         path.write_text(SHAPES["CSV"](table(200, temperatures=1)), encoding="utf-8")
         print("\n| Command, as a whole process | Time (s) |\n|---|--:|")

@@ -201,6 +201,12 @@ def test_a_torn_last_line_never_gives_a_wrong_number(read, style):
         assert len(sweep.field) == len(FIELD) or "dropped_rows" in codes(sweep)
 
 
+@pytest.mark.parametrize("name", SAME)
+def test_the_size_of_the_chunks_changes_nothing(read, monkeypatch, name):
+    monkeypatch.setattr("bams_lab.files.cells._CHUNK_LINES", 7)
+    assert "dropped_rows" not in codes(assert_is_the_sample(read(SAME[name])))
+
+
 def test_numbers_keep_their_full_precision(read):
     (sweep,) = read(text(HEADINGS, rows(style="{!r}")).replace("np.float64", ""))
     assert np.array_equal(sweep.rho_xx, XX)
