@@ -121,7 +121,7 @@ def linear_magnetoresistance(scene):
 def anomalous_hall(scene):
     x = scene.reach / scene.between(0.02, 0.25)
     step = scene.one_of(np.tanh(x), np.tanh(x), erf(x), np.arctan(x), np.clip(x, -1, 1))
-    return scene.field, scene.rho + [0 * step, scene.signed(0.01, 0.5) * scene.rho_0 * step]
+    return scene.field, scene.rho + np.outer([0, scene.signed(0.01, 0.5) * scene.rho_0], step)
 
 
 def superconducting(scene):

@@ -11,7 +11,7 @@ from bams_lab.carriers.fit import Fit, Target
 from bams_lab.carriers.model import Model, empty_model
 from bams_lab.carriers.refine import refine
 from bams_lab.carriers.selection import model_from_peaks, select_carriers
-from bams_lab.checks.effects import explanations
+from bams_lab.checks.effects import explanations, is_strained
 from bams_lab.errors import InputError
 from bams_lab.physics import Array
 from bams_lab.spectrum.alphas import ESTIMATED_ERRORS, GIVEN_ERRORS
@@ -36,7 +36,7 @@ class Account:
 
 def account_for(points: Points, options: Options) -> Account:
     """The spectrum, its peaks confirmed by least squares, and extra terms where they pay."""
-    account = classical_account(points, options)
+    account = _with_sharp_centre(points, options) or classical_account(points, options)
     best, *rivals = explanations(account.fit)
     if best.model.terms and best.misfits and best.variance.max() > 25:
         # So rough a rescue does not overrule the plain fit.
@@ -61,6 +61,17 @@ def classical_account(points: Points, options: Options) -> Account:
         start = model_from_peaks(target, inversion.spectrum)
     fit = select_carriers(refine(target, start, rough=True))
     return Account(points, fit, inversion, fit)
+
+
+def _with_sharp_centre(points: Points, options: Options) -> Account | None:
+    """A very fast carrier makes a feature at zero field so narrow that it passes for spikes."""
+    central = np.argsort(np.abs(points.curves.field), kind="stable")[:16]
+    if points.spikes[central].sum() < 2:
+        return None
+    spikes = points.spikes.copy()
+    spikes[central] = False
+    account = classical_account(replace(points, spikes=spikes), options)
+    return None if is_strained(account.fit) else account
 
 
 def above_transition(points: Points, edge: float, options: Options) -> Points | None:

@@ -19,12 +19,14 @@ from bams_lab.spectrum.curves import (
     require_sweep,
 )
 from bams_lab.spectrum.mixing import guess_mixing
-from bams_lab.spectrum.noise import estimate_noise, running_median
+from bams_lab.spectrum.noise import effective_noise, running_median
 from bams_lab.spectrum.spikes import suspected_spikes
 from bams_lab.sweep import Sweep
 
 # A window that leaves fewer points than this rescues nothing.
 FEWEST_IN_WINDOW = 20
+# Meters report an overload as 9.9e37.
+_OVERFLOW = 1e30
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +45,7 @@ class Points:
         index = index[field_order(field[index], rho[:, index])]
         field, rho = field[index], rho[:, index]
         curves = Curves(
-            field, rho, estimate_noise(field, rho) if error is None else error[:, index]
+            field, rho, effective_noise(field, rho) if error is None else error[:, index]
         )
         return cls(curves, index, suspected_spikes(curves), error is not None)
 
@@ -62,7 +64,7 @@ class Points:
         curves = self.curves.select(inside)
         if not self.errors_given:
             # What was cut off may have passed for noise.
-            curves = replace(curves, error=estimate_noise(curves.field, curves.rho))
+            curves = replace(curves, error=effective_noise(curves.field, curves.rho))
         return Points(curves, self.index[inside], suspected_spikes(curves), self.errors_given)
 
 
@@ -80,15 +82,17 @@ class Prepared:
 
 def prepare(sweep: Sweep, options: Options) -> Prepared:
     field, rho = checked_points(sweep.field, sweep.rho_xx, sweep.rho_xy)
-    finite = np.isfinite(field) & np.isfinite(rho).all(axis=0)
+    finite = (np.abs([field, *rho]) < _OVERFLOW).all(axis=0)
     findings = [] if finite.all() else [_nonfinite_finding(finite)]
     size, (low, high) = np.abs(field), options.window
     index = np.flatnonzero(finite & (size >= low) & (size <= high))
     require_sweep(field[index])
-    field = np.where(np.isfinite(field), field, 0.0)
+    field = np.where(np.abs(field) < _OVERFLOW, field, 0.0)
     error = None if options.errors is None else checked_errors(options.errors, len(field))
 
     points = Points.of(field, rho, error, index)
+    if not rho[0, index].any():
+        raise InputError("ρxx is exactly zero at every field. Check which column holds it.")
     history = History.of(field, sweep.time)
     repairs = find_repairs(points.smooth, points.index[~points.spikes], history, field)
     findings += repair_findings(repairs, np.where(finite, rho, 0), "Ω·m" if sweep.bulk else "Ω")
@@ -105,10 +109,10 @@ def _nonfinite_finding(finite: Mask) -> Finding:
     count = int((~finite).sum())
     if count > len(finite) / 2:
         raise InputError(
-            f"{count} of {len(finite)} points hold non-finite values (NaN or infinity). "
+            f"{count} of {len(finite)} points hold non-finite values (NaN, infinity or overflow). "
             "Check that the right columns were given."
         )
-    message = f"{count} points with non-finite values (NaN or infinity) were left out."
+    message = f"{count} points with non-finite values (NaN, infinity or overflow) were left out."
     return Finding("dropped_rows", message, "good")
 
 
@@ -141,7 +145,7 @@ def _below_oscillations(prepared: Prepared, rescue: bool) -> Prepared:
         found, below = again, lower
     seen = (
         f"Quantum oscillations with a frequency of {found.frequency:.3g} T begin near "
-        f"{found.onset:.2g} T. They lie outside the classical model and would appear as false peaks. "
+        f"{found.onset:.2g} T. They lie outside the model and would appear as false peaks. "
     )
     if rescue and below:
         done = "Only fields below that were fitted, so slow carriers may be missed. "

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 from bams_lab.carriers.carrier import Average, Carrier, Interval
@@ -44,10 +46,17 @@ class Analysis:
         """The factor from an SI density to `density_unit`."""
         return 1e-6 if self.sweep.bulk else 1e-4
 
+    def plot(self) -> Any:
+        """A matplotlib figure of the data, the fit and the spectrum."""
+        return _notebook().plot_analysis(self)
+
+    def _repr_html_(self) -> str:
+        return str(_notebook().analysis_html(self))
+
     def to_dict(self) -> dict[str, Any]:
         """One entry of the JSON's "sweeps"."""
         return {
-            "temperature_K": self.sweep.temperature,
+            "temperature_K": _magnitude(self.sweep.temperature, 1),
             "points": len(self.used),
             "points_used": int(self.used.sum()),
             "density_unit": self.density_unit,
@@ -58,6 +67,11 @@ class Analysis:
             "drift": _values(self.drift, self.density_scale),
             "warnings": [{"code": w.code, "message": w.message} for w in self.warnings],
         }
+
+
+def _notebook() -> ModuleType:
+    """Loaded by name and on demand: the analysis itself needs none of the report's libraries."""
+    return import_module("bams_lab.report.notebook")
 
 
 def carrier_dict(carrier: Carrier, density_scale: float) -> dict[str, Any]:

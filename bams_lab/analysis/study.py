@@ -84,7 +84,7 @@ def study_sweep(sweep: Sweep, options: Options) -> Study:
         hall=UNKNOWN if verdict == "invalid" else hall_average(carriers, options.anisotropy),
         drift=drift_average(believed, options.anisotropy),
         warnings=_merged(findings),
-        spectrum=account.inversion and account.inversion.spectrum,
+        spectrum=account.inversion.spectrum if account.inversion else None,
         used=used,
         fit=(model[0], model[1]),
         noise=_noise_everywhere(account, prepared.field),

@@ -9,7 +9,7 @@ from bams_lab.carriers.model import PEAK_PARAMETERS, Model
 from bams_lab.physics import Array, Mask
 from bams_lab.spectrum.curves import Curves
 from bams_lab.spectrum.grid import highest_mobility
-from bams_lab.spectrum.mixing import Mixing, guess_mixing
+from bams_lab.spectrum.mixing import Mixing, guess_mixing, mixing_spread
 from bams_lab.spectrum.noise import run_length
 
 # No model of a real sample holds to less than this fraction of a channel's signal.
@@ -27,6 +27,8 @@ class Target:
     curves: Curves
     least_variance: Array
     """The smallest factor by which each channel's variances may be scaled."""
+    slight_variance: Array
+    """The factor below which a misfit is too small a part of the signal to matter."""
     mixing: Mixing
     mixing_spread: Array
     highest_mobility: float
@@ -36,11 +38,17 @@ class Target:
         size = np.maximum(np.abs(curves.rho), 1e-2 * np.hypot(*curves.rho))
         finest = _FINEST_DETAIL * np.maximum(size, np.median(size, axis=1, keepdims=True))
         curves = replace(curves, error=np.maximum(curves.error, finest))
-        least = np.ones(2) if errors_given else np.mean((finest / curves.error) ** 2, axis=1)
+        at_finest = np.mean((finest / curves.error) ** 2, axis=1)
+        least = np.ones(2) if errors_given else at_finest
         mixing = guess_mixing(curves)
-        # With one polarity, Hall signal in ρxx cannot be told from magnetoresistance.
-        spread = np.array([0.3 if curves.bipolar else 1e-7, 0.2 + abs(mixing.into_xy)])
-        return cls(curves, least, mixing, spread, highest_mobility(curves))
+        return cls(
+            curves,
+            least,
+            100 * at_finest,
+            mixing,
+            mixing_spread(curves, mixing),
+            highest_mobility(curves),
+        )
 
     def select(self, which: Mask) -> "Target":
         return replace(self, curves=self.curves.select(which))
@@ -103,9 +111,9 @@ class Fit:
     @property
     def misfits(self) -> bool:
         """Whether the residuals are more than noise, which may be a little correlated."""
-        return bool(
-            ((self.variance > 1.3) & (self.run_length > 1.6) & (self.inflation > 1.8)).any()
-        )
+        beyond_noise = (self.variance > 1.3) & (self.run_length > 1.6) & (self.inflation > 1.8)
+        matters = self.variance > self.target.slight_variance
+        return bool((beyond_noise & matters).any())
 
     @property
     def relative_misfit(self) -> float:

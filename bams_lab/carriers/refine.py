@@ -50,6 +50,7 @@ class _Descent:
             # Where the model misfits, residuals run together and small gains mean nothing.
             tolerance = _TOLERANCE * (10 if rough else 1) * (10 if variance.max() > 4 else 1)
             slow_steps = slow_steps + 1 if gain < tolerance else 0
+        prior = prior[0], self.priors.cautious_slopes(parameters)
         return Fit(self.target, self.model, residual, slopes, *prior, converged=slow_steps >= 2)
 
     def _step(

@@ -19,6 +19,8 @@ MOST_CARRIERS = 6
 # A carrier whose conductivity is this many standard deviations from zero is plainly needed.
 _PLAINLY_NEEDED = 25.0
 _BROAD = 0.15
+# Mobilities within this factor only describe the shape of one peak.
+_ONE_PEAK_WITHIN = 1.3
 
 Test = Callable[[Fit, Fit], bool]
 """Whether a fit is to be preferred to one with a carrier less."""
@@ -33,10 +35,13 @@ def model_from_peaks(target: Target, spectrum: Spectrum) -> Model:
 
 
 def most_carriers(target: Target) -> int:
-    return int(np.clip((2 * len(target.curves) - 6) // 4, 1, MOST_CARRIERS))
+    return int(np.clip((len(target.curves) + 2) // 3, 1, MOST_CARRIERS))
 
 
 def earns_a_carrier(larger: Fit, simpler: Fit) -> bool:
+    ratio = larger.model.mobility[:, None] / larger.model.mobility
+    if ((ratio > 1) & (ratio < _ONE_PEAK_WITHIN)).any() and not simpler.misfits:
+        return False
     # A term's form is never exact, and a small peak is all too ready to make up for that.
     return larger.gain_over(simpler) > CARRIER_COST * (2 if larger.model.terms else 1)
 

@@ -9,10 +9,16 @@ import numpy as np
 
 from bams_lab.physics import Array, ComplexArray
 
-_nodes, _weights = np.polynomial.hermite_e.hermegauss(9)
-_CENTRE = _weights[4] / _weights.sum()
-_PAIRS = 2 * _weights[5:] / _weights.sum()
-_SQUARES = _nodes[5:] ** 2
+
+def _gauss_hermite(nodes: int) -> tuple[float, Array, Array]:
+    """The centre's weight, then the weight and squared position of each pair that counts."""
+    position, weight = np.polynomial.hermite_e.hermegauss(nodes)
+    pairs = (position > 1e-9) & (weight > 1e-7 * weight.sum())
+    shares = 2 * weight[pairs] / weight.sum()
+    return float(1 - shares.sum()), shares, position[pairs] ** 2
+
+
+_NARROW, _BROAD = _gauss_hermite(9), _gauss_hermite(25)
 
 _ORDERS = np.array([3, 4, 5])
 # The usual size of each moment's departure, in units of the width to its order.
@@ -28,23 +34,24 @@ def peak_conductivity(
     `variance` is the squared relative width. The first quantity is the conductivity. With
     `slopes`, its derivatives by mobility, variance and each of `shape` follow.
     """
+    centre, pairs, squares = _NARROW if variance.max() < 0.15**2 else _BROAD
     drude = 1 / (1 - 1j * mobility[:, None] * field)
     u = drude - 1
     u2 = u * u
     widened = variance[:, None] * u2
-    poles = 1 / (1 - _SQUARES[:, None] * widened[:, None, :])
+    poles = 1 / (1 - squares[:, None] * widened[:, None, :])
     powers = np.empty((len(mobility), SHAPE_TERMS, len(field)), dtype=np.complex128)
     powers[:, 0] = u2
     powers[:, 1] = u2 * u
     powers[:, 2] = u2 * u2
     sizes = _DEPARTURES * variance[:, None] ** (_ORDERS / 2)
     moments = (shape * sizes)[:, None, :]
-    average = _CENTRE + _PAIRS @ poles + u * (moments @ powers)[:, 0]
+    average = centre + pairs @ poles + u * (moments @ powers)[:, 0]
     if not slopes:
         return np.asarray(drude * average)[:, None, :]
 
     result = np.empty((len(mobility), 3 + SHAPE_TERMS, len(field)), dtype=np.complex128)
-    by_widened = (_PAIRS * _SQUARES) @ (poles * poles)
+    by_widened = (pairs * squares) @ (poles * poles)
     by_moments = ((moments * _ORDERS) @ powers)[:, 0]
     by_u = 2 * variance[:, None] * u * by_widened + by_moments
     result[:, 0] = average

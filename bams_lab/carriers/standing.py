@@ -6,8 +6,8 @@ from contextlib import suppress
 import numpy as np
 
 from bams_lab.carriers.carrier import Carrier, Interval, Status
-from bams_lab.carriers.fit import Fit
-from bams_lab.carriers.model import CONDUCTIVITY, PEAK_PARAMETERS, POSITION, Model
+from bams_lab.carriers.fit import Fit, decompose
+from bams_lab.carriers.model import CONDUCTIVITY, PEAK_PARAMETERS, POSITION, VARIANCE, Model
 from bams_lab.carriers.refine import refine
 from bams_lab.carriers.selection import CARRIER_COST, essential_peaks, try_carriers, without
 from bams_lab.physics import ELEMENTARY_CHARGE, Array, Mask
@@ -19,7 +19,9 @@ from bams_lab.spectrum.maxent import NotConvergedError
 # A resolved carrier's mobility and density are known to within these logarithms.
 _TOLERATED = np.array([0.13, 0.25])
 # A broader peak could be two carriers, each that far from its centre.
-BROADEST_RESOLVED = 0.16
+BROADEST_RESOLVED = 0.15
+# The data must be able to rule out this width, or two carriers could pass for one.
+_WIDTH_TO_RULE_OUT = 0.25
 _CLOSEST_RESOLVED = 1.5
 _NOISE_FACTOR = 1.5
 # Beside a misfit or an extra term, a smaller share may be only what they leave over.
@@ -50,6 +52,7 @@ def judge_carriers(
     margin = np.where(hidden > _TOLERATED, np.maximum(margin, hidden), margin)
 
     sharp = (margin < _TOLERATED).all(axis=1) & (model.width < BROADEST_RESOLVED)
+    sharp &= _variance_deviations(fit) < _WIDTH_TO_RULE_OUT**2
     sound = sharp & steady & present & _apart(model) & fit.converged
     if model.terms or fit.misfits:
         sound &= model.shares > _SMALLEST_BESIDE_TROUBLE
@@ -142,6 +145,14 @@ def _hidden_carrier_shifts(fit: Fit) -> Array:
     by_peak = response[:, : model.peaks.size].reshape(len(mobility), *model.peaks.shape)
     shifts = np.einsum("g,gka,kqa->gkq", most, by_peak, _log_gradient(model))
     return np.asarray(np.abs(shifts).max(axis=0))
+
+
+def _variance_deviations(fit: Fit) -> Array:
+    """How well the data fix each squared width, with no help from the priors on widths."""
+    equations = fit.equations[0].copy()
+    widths = slice(VARIANCE, fit.model.peaks.size, PEAK_PARAMETERS)
+    equations[fit.residual.size :, widths] *= 1e-3
+    return np.asarray(np.linalg.norm(decompose(equations)[1][widths], axis=1))
 
 
 def _apart(model: Model) -> Mask:

@@ -46,6 +46,12 @@ def check_peaks(fit: Fit, carriers: list[Carrier]) -> tuple[list[Carrier], list[
                 and at_ratio(main, other, ratio, _SAME)
             ):
                 findings.append(_harmonic_finding(carriers[main], carriers[other], ratio, symmetry))
+    if len(carriers) == 1 and deviation[0] > 0.5 and not fit.misfits:
+        message = (
+            "The field changes neither ρxx nor ρxy by clearly more than the noise, so it says "
+            "little about the carriers. Check the Hall leads, and use more field or more current."
+        )
+        findings.append(Finding("weak_signal", message))
     for carrier, width in zip(carriers, fit.model.width, strict=True):
         if width >= BROADEST_RESOLVED and not fit.misfits:
             message = (

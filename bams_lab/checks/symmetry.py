@@ -13,12 +13,16 @@ from bams_lab.checks.wording import percent
 from bams_lab.findings import Finding
 from bams_lab.physics import Array, Indices
 from bams_lab.spectrum.curves import Curves
+from bams_lab.spectrum.mixing import guess_mixing
 from bams_lab.spectrum.noise import run_length, running_median
 
 _FEWEST_POINTS = 40
 _MOST_POINTS = 5000
 # The fall in χ² that a fault must bring.
 _NEEDED = 30.0
+# Taking out a drift also changes the symmetric part, on the word of the part that shows.
+_LEAST_VISIBLE = 0.2
+_SLIGHT = 0.002
 
 # Each drift's power of time, whether it is a gain or an offset, and its weight in each channel.
 _DRIFTS = {
@@ -133,7 +137,10 @@ class _Regression:
         so_far = so_far or Repairs(history)
         fields, rho = so_far.undo(curves.field, curves.rho)
         self.max_field, self.bipolar = float(np.abs(fields).max()), curves.bipolar
-        self.reach, self.error = fields / self.max_field, curves.error
+        self.reach = fields / self.max_field
+        # Each channel is compared with the other, whose noise comes along.
+        mixing = np.array(guess_mixing(curves))[:, None]
+        self.error = np.hypot(curves.error, mixing * curves.error[::-1])
         self.direction, self.in_time = history.direction, in_time
         up, down = (fields[self.direction == sign] for sign in (1, -1))
         self.retraced = min(len(up), len(down)) >= 10 and (
@@ -160,13 +167,13 @@ class _Regression:
         self.signatures = {
             name: column
             for name, column, size in zip(signatures, columns[1:], whole[1:], strict=True)
-            if np.linalg.norm(column) > 0.01 * size
+            if np.linalg.norm(column) > (_LEAST_VISIBLE if name in _DRIFTS else 0.01) * size
         }
 
     def choose(self) -> list[str]:
         """Add the fault that explains most, while there is one; then drop any made needless."""
         chosen: list[str] = []
-        while len(chosen) < 5 and (others := [n for n in self.signatures if n not in chosen]):
+        while len(chosen) < 5 and (others := self._still_open(chosen)):
             best = min(others, key=lambda name: float(np.sum(self.left([*chosen, name]) ** 2)))
             if not self._needed(best, chosen):
                 break
@@ -193,7 +200,7 @@ class _Regression:
         for channel, before in enumerate(self.left(names)):
             design = np.hstack([self.symmetric[channel], split / self.error[channel, :, None]])
             after = unexplained(design, before)
-            variance = after @ after / max(len(after) - design.shape[1], 1)
+            variance = max(after @ after / max(len(after) - design.shape[1], 1), 1)
             if before @ before - after @ after > variance * (80 + len(after)):
                 return True
         return False
@@ -208,7 +215,7 @@ class _Regression:
             design = _wrong_parity(self.reach, pieces, channel) / self.error[channel, :, None]
             factors.append(least_squares(design, before))
             after = before - design @ factors[-1]
-            variance = after @ after / max(len(after) - 2 * design.shape[1], 1) + 1e-3
+            variance = max(after @ after / max(len(after) - 2 * design.shape[1], 1), 1)
             found |= before @ before - after @ after > variance * (80 + 2 * design.shape[1])
         if not found:
             return None
@@ -216,13 +223,22 @@ class _Regression:
         parts = [_wrong_parity(grid, pieces, k) @ factors[k] for k in (0, 1)]
         return np.array([np.interp(fields / self.max_field, grid, part) for part in parts])
 
+    def _still_open(self, chosen: list[str]) -> list[str]:
+        # On a one-way sweep, two drifts together could imitate almost anything.
+        closed = _DRIFTS if not self.retraced and _DRIFTS.keys() & set(chosen) else {}
+        return [name for name in self.signatures if name not in chosen and name not in closed]
+
     def _needed(self, name: str, others: list[str]) -> bool:
         before, after = self.left(others), self.left([*others, name])
         freedom = after.shape[1] - self.symmetric[0].shape[1]
         power = (after**2).sum(axis=1)
         runs = np.array([run_length(channel[self.in_time]) for channel in after])
         # While other faults remain in the residuals, they hide this one no more than this.
-        gain = ((before**2).sum(axis=1) - power) / (power / freedom + 1e-3) / np.minimum(runs, 10)
+        gain = (
+            ((before**2).sum(axis=1) - power)
+            / np.maximum(power / freedom, 1)
+            / np.minimum(runs, 10)
+        )
         return bool(gain.sum() > _NEEDED)
 
     def _smooth(self, rho: Array, pieces: int) -> tuple[Array, Array]:
@@ -290,7 +306,7 @@ def repair_findings(repairs: Repairs, rho: Array, unit: str) -> list[Finding]:
             "out as far as symmetry shows it, and the numbers hold for the middle of the sweep. "
             "Let the temperature settle for longer, and sweep out and back."
         )
-        findings.append(Finding("drift", message))
+        findings.append(Finding("drift", message, "caution" if part > _SLIGHT else "good"))
     if repairs.asymmetry is not None:
         part = np.abs(repairs.asymmetry).max() / np.abs(rho).max()
         message = (
@@ -298,5 +314,5 @@ def repair_findings(repairs: Repairs, rho: Array, unit: str) -> list[Finding]:
             "what misaligned contacts explain. That part was taken out, as by symmetrising. Drift "
             "and an inhomogeneous sample do this, and may distort the rest by as much."
         )
-        findings.append(Finding("asymmetry", message))
+        findings.append(Finding("asymmetry", message, "caution" if part > _SLIGHT else "good"))
     return findings

@@ -16,6 +16,8 @@ AlphaRule = Literal["bryan", "classic", "historic"]
 _LONG_STRIDE = 3
 _NEGLIGIBLE_LOG_PROBABILITY = 4.5
 _LOWEST_RUNG = -24
+# Below this part of the largest curvature, α drowns in rounding errors.
+_SMALLEST_RIDGE = 1e-12
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,7 @@ class Scan:
 
     @property
     def alphas(self) -> Array:
-        return np.array([solution.alpha for solution in self.solutions]) / self.variance
+        return np.array([solution.alpha / self.variance for solution in self.solutions])
 
     @property
     def start(self) -> Start:
@@ -166,12 +168,14 @@ class _Ladder:
     def __init__(self, problem: Problem, default: Array, trust: Trust) -> None:
         self.problem, self.default, self.trust = problem, default, trust
         self.top = _top_rung(problem, default)
+        power = float(problem.data @ problem.data)
+        self.bottom = max(int(np.ceil(np.log2(_SMALLEST_RIDGE * power + 1e-300))), _LOWEST_RUNG)
         self.solutions: dict[int, Solution] = {}
         self.log_probability: dict[int, float] = {}
 
     def resume(self, start: Start) -> None:
         dual = dual_for(self.problem, start.exponent)
-        rung = round(np.log2(start.alpha))
+        rung = max(round(np.log2(start.alpha)), self.bottom)
         self._keep(rung, solve(self.problem, self.default, 2.0**rung, dual, most_steps=20))
 
     def descend(self) -> None:
@@ -183,14 +187,14 @@ class _Ladder:
             variance = self.trust.variance(solution, self.problem.equations)
             pull = -2 * solution.alpha * solution.entropy / variance
             near_peak = pull < min(40, self.problem.equations / 3)
-            if (near_peak and rung < self.top - _LONG_STRIDE) or rung < _LOWEST_RUNG:
+            if (near_peak and rung < self.top - _LONG_STRIDE) or rung <= self.bottom:
                 break
-            rung, dual = rung - _LONG_STRIDE, solution.dual
+            rung, dual = max(rung - _LONG_STRIDE, self.bottom), solution.dual
         self._keep(rung, solve(self.problem, self.default, 2.0**rung, solution.dual))
 
     def fill(self) -> None:
         """Step outwards on both sides until the probability has died away."""
-        for direction, end in ((-1, _LOWEST_RUNG), (1, self.top + 12)):
+        for direction, end in ((-1, self.bottom), (1, self.top + 12)):
             rung = direction * max(direction * rung for rung in self.solutions)
             while direction * (end - rung) > 0 and self._matters(rung):
                 dual = self.solutions[rung].dual

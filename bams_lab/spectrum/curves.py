@@ -80,7 +80,7 @@ def real_vector(name: str, values: ArrayLike) -> Array:
     try:
         if np.iscomplexobj(values):
             raise TypeError("they are complex")
-        vector = np.atleast_1d(np.ma.filled(np.ma.asarray(values, dtype=float), np.nan))
+        vector: Array = np.atleast_1d(np.ma.filled(np.ma.asarray(values, dtype=float), np.nan))
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must hold real numbers: {error}.") from error
     if vector.ndim != 1:
@@ -133,7 +133,8 @@ def checked_errors(errors: Errors, count: int) -> Array:
         )
     # A relative error vanishes where ρxy crosses zero, which would give that point all weight.
     smallest = np.where(stacked > 0, stacked, np.inf).min(axis=1, keepdims=True)
-    return np.maximum(stacked, np.maximum(smallest, 1e-4 * stacked.mean(axis=1, keepdims=True)))
+    floor = np.maximum(smallest, 1e-4 * stacked.mean(axis=1, keepdims=True))
+    return np.asarray(np.maximum(stacked, floor))
 
 
 def field_order(field: Array, rho: Array) -> Indices:

@@ -1,5 +1,6 @@
 """From binned curves to a spectrum: linearise, reduce, scan α, and repeat where that matters."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,8 +23,9 @@ from bams_lab.spectrum.noise import misfit_factor
 from bams_lab.spectrum.problem import Kernel, fit_mixing, reduce_rows, stacked_rows, summed_rows
 from bams_lab.spectrum.result import Spectrum
 
-# No grid of a few hundred mobilities follows data more closely than this fraction of |ρ|.
-_FINEST_DETAIL = 1e-6
+# No grid of a few hundred mobilities follows data more closely than the first of these fractions
+# of |ρ|. The others are tried in turn if the data still outrun double precision.
+_FINEST_DETAILS = (1e-6, 1e-5, 1e-4, 1e-3)
 _MOST_PASSES = 3
 
 
@@ -62,8 +64,19 @@ def invert(
     recipe: Recipe = Recipe(),
     start: Start | None = None,
 ) -> Inversion:
-    floor = _FINEST_DETAIL * np.hypot(*curves.rho)
-    curves = replace(curves, error=np.maximum(curves.error, floor))
+    for detail in _FINEST_DETAILS:
+        floored = replace(curves, error=np.maximum(curves.error, detail * np.hypot(*curves.rho)))
+        with suppress(NotConvergedError):
+            return _invert(floored, mobility, trust, recipe, start)
+    raise InputError(
+        "The maximum-entropy fit did not converge: no spectrum comes near these data within their "
+        "errors. Check the columns, and leave out errors, mobility and alphas if you gave them."
+    )
+
+
+def _invert(
+    curves: Curves, mobility: Array, trust: Trust, recipe: Recipe, start: Start | None
+) -> Inversion:
     mixing = guess_mixing(curves) if recipe.kernel == "both" else Mixing()
     about = mixing.unmix(curves.rho)
     first, factors = None, np.ones(2)
@@ -73,14 +86,10 @@ def invert(
             result, linear, model = _one_pass(
                 weighed, mobility, trust, recipe, about, mixing, start
             )
-        except NotConvergedError as error:
-            if first is not None:
-                break
-            raise InputError(
-                "The maximum-entropy fit did not converge: no spectrum comes near these data "
-                "within their errors. Check the columns, and leave out errors, mobility and alphas "
-                "if you gave them."
-            ) from error
+        except NotConvergedError:
+            if first is None:
+                raise
+            break
         first = first or result.start
         if recipe.kernel == "summed":
             break

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg.blas import dsyrk
-from scipy.linalg.lapack import dposv, dpotrs
+from scipy.linalg.lapack import dgels, dposv, dpotrs
 
 from bams_lab.physics import Array
 from bams_lab.spectrum.problem import Problem
@@ -17,6 +17,7 @@ _MOST_STEPS = 300
 # Keeps exp() clear of denormal numbers, which are slow.
 _LOWEST_EXPONENT = -200.0
 _ROUGH_TOLERANCE = 1e-2
+_STALLED_TOLERANCE = 1e-5
 
 
 class NotConvergedError(ArithmeticError):
@@ -69,7 +70,7 @@ def solve(
     log_spectrum = np.log(default) + dual @ kernel
     if log_spectrum.max() > 20:
         raise NotConvergedError
-    spectrum = _exp(log_spectrum)
+    spectrum, previous = _exp(log_spectrum), np.inf
     for _ in range(most_steps):
         curvature = dsyrk(1.0, (kernel * np.sqrt(spectrum)).T, 1.0, ridge, trans=1)
         pull = data - alpha * dual
@@ -90,7 +91,9 @@ def solve(
             if length < 1e-12:
                 raise NotConvergedError
         dual, log_spectrum, spectrum = dual + length * step, log_spectrum + length * change, trial
-        if decrement < tolerance and (rough or length == 1):
+        # With very precise data, rounding ends the progress short of the tolerance.
+        stalled, previous = previous < decrement < _STALLED_TOLERANCE, decrement
+        if stalled or (decrement < tolerance and (rough or length == 1)):
             entropy = float((spectrum - default).sum() - spectrum @ (dual @ kernel))
             # At the minimum the residual is αz, which is known far better than b − Gp.
             chi_square = alpha**2 * float(dual @ dual) + problem.unexplained
@@ -100,8 +103,10 @@ def solve(
 
 def dual_for(problem: Problem, exponent: Array) -> Array:
     """The dual vector that comes closest to ln(p/m) of a solution to other data."""
-    basis, triangle = np.linalg.qr(problem.kernel.T)
-    return np.asarray(np.linalg.lstsq(triangle, exponent @ basis, rcond=1e-13)[0], dtype=float)
+    _, solution, failed = dgels(problem.kernel.T, exponent)
+    if failed:
+        raise NotConvergedError
+    return np.asarray(solution[: len(problem.data)])
 
 
 def _longest_step(log_spectrum: Array, change: Array, decrement: float) -> float:

@@ -35,6 +35,12 @@ def guess_mixing(curves: Curves) -> Mixing:
     return Mixing(0.0, float(intercept))
 
 
+def mixing_spread(curves: Curves, guess: Mixing) -> Array:
+    """How far each factor may stray from its guess."""
+    # With one polarity, Hall signal in ρxx cannot be told from magnetoresistance.
+    return np.array([0.1 if curves.bipolar else 1e-7, 0.2 + abs(guess.into_xy)])
+
+
 def _from_symmetry(curves: Curves) -> Mixing:
     inside = curves.select(np.abs(curves.field) <= curves.mirrored_field)
     mirrored = np.array([np.interp(-inside.field, curves.field, row) for row in curves.rho])

@@ -12,6 +12,8 @@ PRECISION = 1e-9
 MEDIAN_OF_SQUARED_NORMAL = 0.4549
 _STENCIL = 5
 _MOST_SAMPLES = 20_000
+_FEWEST_MEANS = 40
+_GENTLE_GROWTH = 2.7
 
 
 @dataclass(frozen=True)
@@ -92,13 +94,39 @@ def noise_levels(scatter: Array, signal: Array) -> Array:
     size = np.hypot(*signal)
     floored = np.maximum(levels, PRECISION * np.maximum(size, 1e-3 * size.mean()))
     # A constant channel shows no scatter even if rounded; it is not that much the better one.
-    return np.maximum(floored, 1e-5 * floored[::-1])
+    return np.asarray(np.maximum(floored, 1e-5 * floored[::-1]))
 
 
 def estimate_noise(field: Array, rho: Array, count: Array | None = None) -> Array:
     """The standard deviation of each point of sorted data."""
     levels = noise_levels(roughness(field, rho, count), _smoothed(rho))
     return levels if count is None else levels / np.sqrt(count)
+
+
+def effective_noise(field: Array, rho: Array) -> Array:
+    """The noise of independent points that would average away as slowly as these do.
+
+    A lock-in's filter makes neighbours alike, so their scatter understates the noise. The scatter
+    of means of 2, 4, 8 ... points then grows and levels off; that of a curve's bends shoots up.
+    """
+    error = estimate_noise(field, rho)
+    means, factors = np.vstack([field, rho, error]), [np.ones(2)]
+    while (pairs := means.shape[1] // 2) >= _FEWEST_MEANS:
+        means = means[:, : 2 * pairs].reshape(5, pairs, 2).mean(axis=2)
+        scatter = np.median(np.abs(roughness(means[0], means[1:3])) / means[3:], axis=1)
+        factors.append(scatter * np.sqrt(2 ** len(factors) / MEDIAN_OF_SQUARED_NORMAL))
+        if len(factors) == 3 and factors[-1].max() < 1 + 6 / np.sqrt(pairs):
+            return error
+    if len(factors) < 3:
+        return error
+    growth = np.diff(np.log(np.maximum(factors, 1e-3)), axis=0)
+    gentle = np.cumprod(growth < np.log(_GENTLE_GROWTH), axis=0).astype(bool)
+    # Once the growth has paused, any more is the curve's.
+    gentle[2:] &= np.cumprod(growth[1:-1] > np.log(1.15), axis=0).astype(bool)
+    factor = np.exp((growth * gentle).sum(axis=0))
+    return np.asarray(
+        error * np.where(gentle[1] & (factors[2] > 1.3), np.maximum(factor, 1), 1)[:, None]
+    )
 
 
 def _smoothed(rho: Array) -> Array:

@@ -7,13 +7,10 @@ import numpy as np
 
 from bams_lab.physics import Array, ComplexArray, drude_kernel
 from bams_lab.spectrum.curves import Curves, as_complex
-from bams_lab.spectrum.mixing import Mixing
+from bams_lab.spectrum.mixing import Mixing, mixing_spread
 
 Kernel = Literal["both", "summed"]
 
-# How far the mixing factors may stray from their first guess. Only a sweep that has not yet
-# reached zero field feels this.
-_MIXING_SPREAD = np.array([0.02, 0.2])
 # A direction is dropped if moving all conductivity along it shifts the data by less than this
 # many standard deviations.
 _NEGLIGIBLE = 0.02
@@ -30,6 +27,7 @@ class Rows:
     weight: ComplexArray
     target: Array
     nuisance: Array
+    nuisance_spread: Array
     sigma_unit: float
 
     def columns(self, kernel: ComplexArray) -> Array:
@@ -60,9 +58,9 @@ def stacked_rows(curves: Curves, about: Array, mixing: Mixing) -> Rows:
     slope = -(reference**2) * sigma_unit
     weight = mixing.matrix @ np.array([slope, 1j * slope]) / curves.error
     target = (curves.rho - 2 * mixing.matrix @ about) / curves.error
-    nuisance = np.zeros((2, len(curves), 2))
-    nuisance[0, :, 0], nuisance[1, :, 1] = about[::-1] / curves.error * _MIXING_SPREAD[:, None]
-    return Rows(curves.field, weight, target.ravel(), nuisance.reshape(-1, 2), sigma_unit)
+    nuisance, spread = np.zeros((2, len(curves), 2)), mixing_spread(curves, mixing)
+    nuisance[0, :, 0], nuisance[1, :, 1] = about[::-1] / curves.error * spread[:, None]
+    return Rows(curves.field, weight, target.ravel(), nuisance.reshape(-1, 2), spread, sigma_unit)
 
 
 def summed_rows(curves: Curves) -> Rows:
@@ -73,7 +71,7 @@ def summed_rows(curves: Curves) -> Rows:
     error = np.hypot(slope.real * curves.error[0], slope.imag * curves.error[1])
     weight = ((1 - 1j) * sigma_unit / error)[None, :]
     target = (sigma.real + sigma.imag) / error
-    return Rows(curves.field, weight, target, np.empty((len(curves), 0)), sigma_unit)
+    return Rows(curves.field, weight, target, np.empty((len(curves), 0)), np.empty(0), sigma_unit)
 
 
 def reduce_rows(rows: Rows, mobility: Array, anisotropy: Array | None = None) -> Problem:
@@ -109,7 +107,7 @@ def fit_mixing(rows: Rows, sigma: ComplexArray, mixing: Mixing) -> tuple[Mixing,
     if not terms.size:
         return mixing, residual
     shift = np.linalg.solve(terms.T @ terms + np.eye(2), terms.T @ residual)
-    return Mixing(*(np.array(mixing) + shift * _MIXING_SPREAD)), residual - terms @ shift
+    return Mixing(*(np.array(mixing) + shift * rows.nuisance_spread)), residual - terms @ shift
 
 
 def _project_kernel(rows: Rows, basis: Array, mobility: Array, anisotropy: Array | None) -> Array:

@@ -1,6 +1,7 @@
 """Single readings, or a few in a row, that do not belong to the curve."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from bams_lab.physics import Array, Mask
 from bams_lab.spectrum.curves import MIN_POINTS, Curves
@@ -54,10 +55,25 @@ def confirmed_spikes(residual: Array, suspected: Mask) -> Mask:
 
 
 def _far_from_median(curves: Curves, threshold: float) -> Mask:
-    offset = np.abs(curves.rho - running_median(curves.rho, 7))
+    median = running_median(curves.rho, 7)
+    offset = np.abs(curves.rho - median)
     steps = np.abs(np.diff(curves.rho, axis=1, prepend=curves.rho[:, 1:2]))
     allowed = threshold * curves.error + 6 * running_median(steps, 11)
-    return np.asarray((offset > allowed).any(axis=0))
+    far = offset > allowed
+    if (steps > 2 * allowed).any():
+        far |= _bursts(curves.rho, median, steps, allowed)
+    return np.asarray(far.any(axis=0))
+
+
+def _bursts(rho: Array, median: Array, steps: Array, allowed: Array) -> Mask:
+    """Runs of up to about 20 points that begin or end with a jump, as a sharp peak does not."""
+    size = rho.shape[1]
+    coarse = np.minimum(np.arange(size) // 7, (size - 4) // 7)
+    offset = np.abs(rho - running_median(median[:, 3::7], 7)[:, coarse])
+    jumps = np.pad(np.maximum.reduceat(steps, np.arange(0, size, 7), axis=1), ((0, 0), (2, 2)))
+    nearby = sliding_window_view(jumps, 5, axis=1).max(axis=2)[:, coarse]
+    usual = running_median(allowed[:, 3::7], 7)[:, coarse]
+    return np.asarray((offset > 4 * usual) & (nearby > 0.6 * offset) & (offset > 0.3 * nearby))
 
 
 def _threshold(size: int) -> float:

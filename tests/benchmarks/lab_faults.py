@@ -1,0 +1,44 @@
+"""Random one- and two-carrier samples, each with one fault well above the noise.
+
+python -m tests.benchmarks.lab_faults [FIRST_SEED]
+"""
+
+import sys
+
+import numpy as np
+
+import bams_lab
+from tests.benchmarks.tables import percent, print_table
+from tests.faulty_samples import FAULTS, clean, faulty_sweep
+from tests.scores import confidently_wrong, errors, resolved
+
+SAMPLES = 40
+
+
+def outcome(fault, seed):
+    gases, data = faulty_sweep(fault, seed)
+    analysis = bams_lab.analyze(*data)
+    main = max(gases, key=lambda gas: gas.conductivity)
+    return (
+        confidently_wrong(analysis.carriers, gases),
+        FAULTS[fault] in {warning.code for warning in analysis.warnings},
+        errors(analysis.carriers, [main])[0, 0] < 0.1,
+        np.mean([resolved(analysis.carriers, gas) for gas in gases]),
+    )
+
+
+def rows(first_seed):
+    rates = []
+    for number, fault in enumerate(FAULTS):
+        seeds = first_seed + number * SAMPLES + np.arange(SAMPLES)
+        rates.append(np.mean([outcome(fault, seed) for seed in seeds], axis=0))
+        yield fault.__name__.replace("_", " ").capitalize(), *(percent(r, 3) for r in rates[-1])
+    yield "**All**", *(f"**{percent(rate, 3)}**" for rate in np.mean(rates, axis=0))
+
+
+if __name__ == "__main__":
+    first = int(sys.argv[1]) if sys.argv[1:] else 5000
+    header = ["A false carrier `resolved`", "Cause named", "Main carrier within 10 %"]
+    print_table(["Fault", *header, "True carriers `resolved`"], rows(first))
+    verdicts = [bams_lab.analyze(*faulty_sweep(clean, first + k)[1]).verdict for k in range(200)]
+    print(f"Of {len(verdicts)} clean sweeps, {verdicts.count('good')} are called `good`.")

@@ -1,0 +1,13 @@
+"""Results as the Markdown tables that the manual holds."""
+
+
+def print_table(header, rows):
+    for row in [header, ["---"] * len(header)]:
+        print("|", " | ".join(row), "|")
+    for row in rows:
+        print("|", " | ".join(str(cell) for cell in row), "|", flush=True)
+    print()
+
+
+def percent(fraction, digits=2):
+    return f"{float(f'{100 * fraction:.{digits}g}'):g} %"
