@@ -1,6 +1,7 @@
 """`analyze`: everything that can be said of one sweep."""
 
 import math
+from numbers import Real
 from dataclasses import replace
 from typing import Any
 
@@ -51,7 +52,7 @@ def analyze(
     """
     fields, rho = checked_points(field, rho_xx, rho_xy)
     if thickness is not None:
-        if not 0 < thickness < math.inf:
+        if not (isinstance(thickness, Real) and 0 < thickness < math.inf):
             raise InputError(f"thickness must be a positive number of metres, not {thickness!r}.")
         rho = rho * thickness
         if errors is not None:
