@@ -120,7 +120,7 @@ def _line(field: Array, values: Array, among: Indices, gap: float) -> tuple[Arra
     pieces = [np.empty((2, 0))]
     for branch in split_branches(field[drawn]) if len(drawn) else ():
         rows = drawn[branch][np.argsort(field[drawn][branch])]
-        for side in np.split(rows, [np.sum(field[rows] < 0)] if gap else []):
+        for side in np.split(rows, [int(np.searchsorted(field[rows], 0.0))] if gap else []):
             pieces += [np.array([field[side], values[side]]), np.full((2, 1), np.nan)]
     x, y = np.hstack(pieces)
     return x, y

@@ -126,8 +126,9 @@ class MainWindow(RunWindow):
             if status is None:
                 status = playback
                 self.sweeps.follow(self.replay.current)
+        for measurement in self.measurements:
+            self.sweeps.include(Source(measurement.file, measurement.tracks))
         if self.measurement is not None:
-            self.sweeps.include(Source(self.measurement.file, self.measurement.tracks))
             self.sweeps.follow(self.measurement.current)
         self.files.poll()
         # The run's sweep goes first, because its advisor depends on the fit.

@@ -127,12 +127,15 @@ class News:
         return any(old is not new for old, new in zip(seen, objects, strict=True))
 
 
-def thinned(values: Array, among: Indices, limit: int = 1200) -> Indices:
-    """About `limit` of the indices `among`, in order, that keep every spike and the scatter."""
-    if len(among) <= limit:
+def thinned(values: Array, among: Indices, limit: int = 1000) -> Indices:
+    """About `limit` of the indices `among`, in order: a fair sample, and every spike besides."""
+    if len(among) <= 2 * limit:
         return among
-    size = -(-3 * len(among) // limit)
+    size = max(3, -(-len(among) // limit))
     groups = np.pad(among, (0, -len(among) % size), mode="edge").reshape(-1, size)
-    rows, grouped = np.arange(len(groups)), values[groups]
-    extremes = groups[rows, grouped.argmin(axis=1)], groups[rows, grouped.argmax(axis=1)]
-    return np.unique(np.concatenate([groups[:, size // 2], *extremes, among[-1:]]))
+    distance = np.abs(values[groups] - np.median(values[groups], axis=1, keepdims=True))
+    farthest = groups[np.arange(len(groups)), distance.argmax(axis=1)]
+    # The extremes of every group would make plain noise look like two bands.
+    stands_out = distance.max(axis=1) > 2 * np.median(distance.max(axis=1))
+    ends = among[[0, -1]]
+    return np.unique(np.concatenate([groups[:, size // 2], farthest[stands_out], ends]))

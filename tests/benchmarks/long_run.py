@@ -17,6 +17,7 @@ from pathlib import Path
 
 import numpy as np
 import psutil
+from pymeasure.experiment import Worker
 from rich.console import Console
 
 from bams_lab.cli.simulation import simulated_lab
@@ -36,6 +37,7 @@ class Probe:
         self.procedure = procedure
         self.notes = []
         self.spectra = 0
+        self.processor_seconds = {}
         self._spectrum = None
 
     def __call__(self, measurement):
@@ -44,6 +46,21 @@ class Probe:
             self.notes.append((time.perf_counter(), points))
             self.spectra += measurement.current.live_spectrum is not self._spectrum
             self._spectrum = measurement.current.live_spectrum
+            if len(self.notes) % 20 == 1:
+                self._note_processor_time()
+
+    def _note_processor_time(self):
+        """Of the view's thread and the procedure's. A busy computer inflates it least."""
+        used = {t.id: t.user_time + t.system_time for t in psutil.Process().threads()}
+        view = used[threading.main_thread().native_id]
+        workers = [t for t in threading.enumerate() if isinstance(t, Worker)]
+        procedure = sum(used.get(worker.native_id, 0.0) for worker in workers)
+        self.processor_seconds[len(self.procedure.points)] = (procedure, view)
+
+    def processor_milliseconds_a_point(self):
+        first, last = min(self.processor_seconds), max(self.processor_seconds)
+        spent = np.subtract(self.processor_seconds[last], self.processor_seconds[first])
+        return 1e3 * spent / (last - first)
 
     def milliseconds_a_point(self, start, stop):
         seconds, points = np.transpose(self.notes)
@@ -88,24 +105,20 @@ def in_window(probe, fitter):
     return window.measurement
 
 
-def simulators_seconds():
-    ours = {thread.native_id for thread in threading.enumerate() if "simulated" in thread.name}
-    return sum(t.user_time + t.system_time for t in psutil.Process().threads() if t.id in ours)
-
-
 def report(view, points):
     with long_run(points) as probe, Fitter() as fitter:
         measurement = view(probe, fitter)
         ended = time.perf_counter()
-        simulating = 1e3 * simulators_seconds() / points
     (analysis,) = measurement.conclusion.analyses
     times = np.array([seconds for seconds, _ in probe.notes])
     whole, first, last = (probe.milliseconds_a_point(*p) for p in ((0, 1), (0, 0.1), (0.9, 1)))
     print(view.__name__.replace("_", " the "))
     print(f"  points measured, on show, in the result: {len(probe.procedure.points)}, ", end="")
     print(f"{measurement.current.points}, {len(analysis.used)}")
-    print(f"  ms a point: {whole:.2f} (first tenth {first:.2f}, last tenth {last:.2f})")
-    print(f"  ms a point without the simulators' share: {whole - simulating:.2f}")
+    print(f"  ms a point with the simulators: {whole:.2f}", end="")
+    print(f" (first tenth {first:.2f}, last tenth {last:.2f})")
+    procedure, viewing = probe.processor_milliseconds_a_point()
+    print(f"  processor ms a point: procedure {procedure:.2f}, view {viewing:.2f}")
     print(f"  spectra a second: {probe.spectra / np.ptp(times):.1f}")
     if view is in_window:
         late = 1e3 * np.diff(times) - HEARTBEAT_MILLISECONDS

@@ -1,7 +1,6 @@
 """Simulated runs that a test can hold at any point, for the tests of both views."""
 
 import math
-import os
 import threading
 import time
 from contextlib import contextmanager
@@ -120,19 +119,3 @@ def two_carrier_sweep(kelvin=None, points=201, scale=1.0):
 
 def mobilities(analysis):
     return sorted(c.mobility for c in analysis.carriers if c.status == "resolved")
-
-
-# Stand-ins for a fit. They are here because its process has to import them.
-
-
-def hang(*_):
-    while True:
-        pass
-
-
-def fail(*_):
-    raise ZeroDivisionError("planted")
-
-
-def crash(*_):
-    os._exit(9)

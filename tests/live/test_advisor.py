@@ -9,6 +9,8 @@ from bams_lab.live.track import Track
 from bams_lab.planning.spacing import usual_fields
 from tests.live.support import Watched, held_run, mobilities, two_carrier_sweep, until
 
+pytestmark = pytest.mark.usefixtures("no_report")
+
 OUT_AND_BACK = {"start": "0 T", "out_and_back": True, "points": 101, "precision_goal": "2 %"}
 
 

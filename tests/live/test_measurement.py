@@ -5,7 +5,7 @@ from bams_lab import analyze_sweep, read_sweeps
 from bams_lab.live import fitter as fitter_module
 from bams_lab.live import jobs
 from bams_lab.live.narrowing import narrowings
-from tests.live import support
+from tests.live import stand_ins
 from tests.live.support import Watched, held_run, mobilities, until
 
 
@@ -43,15 +43,16 @@ def test_warnings_come_during_the_sweep_and_spikes_do_not_throw_the_spectrum(tmp
     assert spectrum.conductivity[near < 0.25].sum() > 0.97 * spectrum.conductivity.sum()
 
 
-@pytest.mark.parametrize("bad_fit", [support.hang, support.fail, support.crash])
+@pytest.mark.usefixtures("no_report")
+@pytest.mark.parametrize("bad_fit", [stand_ins.hang, stand_ins.fail, stand_ins.crash])
 def test_a_bad_fit_delays_and_loses_no_point(tmp_path, fitter, monkeypatch, bad_fit):
     monkeypatch.setattr(jobs, "refresh_spectrum", bad_fit)
     monkeypatch.setattr(jobs, "assess", bad_fit)
-    monkeypatch.setattr(fitter_module, "REST_AFTER_FAILURE", 0.0)
+    monkeypatch.setattr(fitter_module, "REST_AFTER_FAILURE", 0.3)
     with held_run(tmp_path, 30, {"points": 61}) as run, run.in_background():
         watched = Watched(run, fitter)
         track = watched.measurement.current
-        watched.until(lambda: track.points == 30 and (track.problem or bad_fit is support.hang))
+        watched.until(lambda: track.points == 30 and (track.problem or bad_fit is stand_ins.hang))
         run.release()
         watched.until(lambda: track.points == 61)
         assert track.live_spectrum is None and track.analysis is None
@@ -60,7 +61,7 @@ def test_a_bad_fit_delays_and_loses_no_point(tmp_path, fitter, monkeypatch, bad_
 
     # Once the trouble has passed, even a hung process fits again.
     monkeypatch.undo()
-    if bad_fit is support.hang:
+    if bad_fit is stand_ins.hang:
         monkeypatch.setattr(fitter_module, "HUNG_AFTER", 0.0)
         fitter.poll([])
         monkeypatch.undo()
@@ -70,6 +71,7 @@ def test_a_bad_fit_delays_and_loses_no_point(tmp_path, fitter, monkeypatch, bad_
     assert mobilities(track.analysis) == pytest.approx([-0.8, 0.2], rel=0.03)
 
 
+@pytest.mark.usefixtures("no_report")
 def test_each_temperature_has_its_track_and_bulk_samples_their_units(tmp_path, fitter):
     options = {"temperatures": (77, 100), "changes": {"sample": {"thickness": "100 nm"}}}
     with held_run(tmp_path, 80, {"points": 61}, **options) as run, run.in_background():

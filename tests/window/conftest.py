@@ -3,7 +3,7 @@ import pytest
 
 from bams_lab.window.application import new_window
 from bams_lab.window.guard import guarded
-from tests.live.conftest import fitter  # noqa: F401
+from tests.live.conftest import fitter, no_report  # noqa: F401
 from tests.live.support import PATIENCE, two_carrier_sweep
 
 
@@ -13,7 +13,7 @@ def wait(qtbot):
 
 
 @pytest.fixture
-def window(qtbot, fitter, wait, caplog):  # noqa: F811
+def window(qtbot, fitter, wait, caplog, no_report):  # noqa: F811
     """As on a small laptop, with somebody watching."""
     window = new_window(fitter, closes_itself=False)
     window.attended = True

@@ -5,12 +5,13 @@ from bams_lab.window.log_axis import LogAxis
 from bams_lab.window.style import thinned
 
 
-def test_thinning_keeps_every_lone_spike_and_the_latest_point():
+def test_thinning_keeps_the_scatter_every_spike_and_the_latest_point():
     values = np.random.default_rng(0).normal(size=100_000)
     spikes = np.arange(17, len(values), 997)
     values[spikes] += 50 * (-1) ** spikes
     kept = thinned(values, np.arange(len(values)))
     assert len(kept) < 1300
+    assert np.std(values[np.setdiff1d(kept, spikes)]) == pytest.approx(1, abs=0.1)
     assert set(spikes) | {len(values) - 1} <= set(kept)
 
 

@@ -1,0 +1,23 @@
+"""Stand-ins for what runs in a fit's process. It has to import them, so this module is light."""
+
+import os
+
+import bams_lab
+from bams_lab.live.conclusion import analyze_each
+
+
+def hang(*_):
+    while True:
+        pass
+
+
+def fail(*_):
+    raise ZeroDivisionError("planted")
+
+
+def crash(*_):
+    os._exit(9)
+
+
+def conclude_without_report(run_file):
+    return analyze_each(bams_lab.read_sweeps(run_file), {})
