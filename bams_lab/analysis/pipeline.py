@@ -1,8 +1,8 @@
 """`analyze`: everything that can be said of one sweep."""
 
 import math
-from numbers import Real
 from dataclasses import replace
+from numbers import Real
 from typing import Any
 
 from numpy.typing import ArrayLike
