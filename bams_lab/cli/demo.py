@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from bams_lab.carriers.carrier import Carrier
     from bams_simulators import SimulatedRig
 
-_SWEEP_SECONDS = 10.0
+_SWEEP_SECONDS = 9.0
 _GASES = ((-0.8, 4.6e16, 0.12), (0.2, 1.3e17, 0.12))
 """The mobility, density and relative width of each peak."""
 _NOISE = 1e-3

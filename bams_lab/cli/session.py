@@ -50,9 +50,11 @@ class Session:
                 return self.watch(window, procedure)
             measurement = Measurement(procedure, fitter.errands)
             procedure.advisor = measurement.advisor
-            with TerminalView(measurement, fitter) as view:
-                run_headless(procedure, lambda: None if procedure.outcome else view.update())
-            return self._finish([measurement], None)
+            # Also between the steps, or a second Ctrl-C could swallow the run's last message.
+            with abort_on_signals(procedure.abort):
+                with TerminalView(measurement, fitter) as view:
+                    run_headless(procedure, lambda: None if procedure.outcome else view.update())
+                return self._finish([measurement], None)
 
     def watch(self, window: MainWindow, procedure: FieldSweep | None = None) -> int:
         """Returns the exit status, once the window has closed."""

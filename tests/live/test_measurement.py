@@ -43,6 +43,10 @@ def test_warnings_come_during_the_sweep_and_spikes_do_not_throw_the_spectrum(tmp
     assert spectrum.conductivity[near < 0.25].sum() > 0.97 * spectrum.conductivity.sum()
 
 
+def tracks_being_fitted(fitter):
+    return [lane.request.track for lane in (fitter._spectra, fitter._analyses) if lane.request]
+
+
 @pytest.mark.usefixtures("no_report")
 @pytest.mark.parametrize("bad_fit", [stand_ins.hang, stand_ins.fail, stand_ins.crash])
 def test_a_bad_fit_delays_and_loses_no_point(tmp_path, fitter, monkeypatch, bad_fit):
@@ -52,7 +56,11 @@ def test_a_bad_fit_delays_and_loses_no_point(tmp_path, fitter, monkeypatch, bad_
     with held_run(tmp_path, 30, {"points": 61}) as run, run.in_background():
         watched = Watched(run, fitter)
         track = watched.measurement.current
-        watched.until(lambda: track.points == 30 and (track.problem or bad_fit is stand_ins.hang))
+        watched.until(lambda: track.points == 30)
+        if bad_fit is stand_ins.hang:
+            watched.until(lambda: tracks_being_fitted(fitter) == [track, track])
+        else:
+            assert "The fit failed" in watched.until(lambda: track.problem)
         run.release()
         watched.until(lambda: track.points == 61)
         assert track.live_spectrum is None and track.analysis is None
@@ -60,11 +68,9 @@ def test_a_bad_fit_delays_and_loses_no_point(tmp_path, fitter, monkeypatch, bad_
         assert until(lambda: run.procedure.outcome).state == "complete"
 
     # Once the trouble has passed, even a hung process fits again.
+    monkeypatch.setattr(fitter_module, "HUNG_AFTER", 0.0)
+    until(lambda: not tracks_being_fitted(fitter), lambda: fitter.poll([]))
     monkeypatch.undo()
-    if bad_fit is stand_ins.hang:
-        monkeypatch.setattr(fitter_module, "HUNG_AFTER", 0.0)
-        fitter.poll([])
-        monkeypatch.undo()
     track.refit(max_field=8.0)
     until(lambda: track.settled, lambda: fitter.poll([track]))
     assert track.problem is None
