@@ -12,7 +12,7 @@ from bams_lab.carriers.model import Model
 from bams_lab.carriers.priors import Priors
 from bams_lab.physics import Array
 
-_MOST_STEPS = 80
+_MOST_STEPS, _MOST_ROUGH_STEPS = 120, 30
 _LEAST_DAMPING = 1e-15
 # In units of χ².
 _TOLERANCE = 0.02
@@ -33,14 +33,14 @@ class _Descent:
         self.damping = 1e-7
 
     def run(self, rough: bool) -> Fit:
-        slow_steps = 0
-        for count in range(_MOST_STEPS + 1):
+        slow_steps, most_steps = 0, _MOST_ROUGH_STEPS if rough else _MOST_STEPS
+        for count in range(most_steps + 1):
             prediction = self.model.predict(self.curves.field, slopes=True)
             residual = (self.curves.rho - prediction.measured) / self.curves.error
             slopes = prediction.slopes / self.curves.error
             parameters = self.model.parameters
             prior = self.priors.residual(parameters), self.priors.slopes(parameters)
-            if slow_steps >= 2 or count == _MOST_STEPS:
+            if slow_steps >= 2 or count == most_steps:
                 break
             variance = self.target.variance(residual, self.freedom)
             gain = self._step(residual, slopes, prior, variance**-0.5)

@@ -42,32 +42,55 @@ def confirmed_spikes(residual: Array, suspected: Mask) -> Mask:
         return np.zeros_like(suspected)
     # Without the suspects, because a run of them would outvote its neighbours.
     sound = residual[:, ~suspected]
-    steps = np.abs(np.diff(sound, axis=1, prepend=sound[:, 1:2]))
+    steps = _steps(sound)
     nearest = np.clip(np.cumsum(~suspected) - 1, 0, None)
     jump = np.abs(residual - running_median(sound, 9)[:, nearest])
     allowed = threshold * np.maximum(running_median(steps, 21)[:, nearest] / 1.2, 1)
     # At the ends the median lags behind a misfit, but the next point does not.
     gaps = np.pad(np.abs(np.diff(residual, axis=1)), ((0, 0), (1, 1)), constant_values=np.inf)
     alone = suspected | (np.minimum(gaps[:, :-1], gaps[:, 1:]) > 0.4 * jump)
+    alone[:, 5:-5] = True
     return np.asarray(
         (far & alone & (jump > np.maximum(allowed, np.abs(residual) / 2))).any(axis=0)
     )
 
 
 def _far_from_median(curves: Curves, threshold: float) -> Mask:
+    """Runs of up to three, and longer bursts."""
     median = running_median(curves.rho, 7)
-    offset = np.abs(curves.rho - median)
-    steps = np.abs(np.diff(curves.rho, axis=1, prepend=curves.rho[:, 1:2]))
+    steps = _steps(curves.rho)
     allowed = threshold * curves.error + 6 * running_median(steps, 11)
-    far = offset > allowed
+    far = np.abs(curves.rho - median) > allowed
     if (steps > 2 * allowed).any():
-        far |= _bursts(curves.rho, median, steps, allowed)
+        far |= _bursts(curves, threshold)
+    # A steep slope hides smaller ones from a median, so look again with the slope taken out.
+    level = np.where(far, median, curves.rho) - _trend(curves.field, median)
+    offset = np.abs(level - running_median(level, 7))
+    far |= offset > threshold * curves.error + 6 * running_median(_steps(level), 11)
     return np.asarray(far.any(axis=0))
 
 
-def _bursts(rho: Array, median: Array, steps: Array, allowed: Array) -> Mask:
+def _steps(values: Array) -> Array:
+    return np.abs(np.diff(values, axis=1, prepend=values[:, 1:2]))
+
+
+def _trend(field: Array, values: Array) -> Array:
+    """At each point, the straight line between the means of the 9 points on either side."""
+    size, width = len(field), 9
+    means = sliding_window_view(np.vstack([field, values]), width, axis=1).mean(axis=2)
+    first = np.clip(np.arange(size) - width, 0, size - 2 * width - 1)
+    before, after = means[:, first], means[:, first + width + 1]
+    span = after[0] - before[0]
+    part = np.divide(field - before[0], span, out=np.zeros(size), where=span > 0)
+    return np.asarray(before[1:] + part * (after[1:] - before[1:]))
+
+
+def _bursts(curves: Curves, threshold: float) -> Mask:
     """Runs of up to about 20 points that begin or end with a jump, as a sharp peak does not."""
-    size = rho.shape[1]
+    size, rises = len(curves), np.diff(curves.rho, axis=1, prepend=curves.rho[:, :1])
+    rho = np.cumsum(rises - running_median(rises, 11), axis=1)
+    median, steps = running_median(rho, 7), _steps(rho)
+    allowed = threshold * curves.error + 6 * running_median(steps, 11)
     coarse = np.minimum(np.arange(size) // 7, (size - 4) // 7)
     offset = np.abs(rho - running_median(median[:, 3::7], 7)[:, coarse])
     jumps = np.pad(np.maximum.reduceat(steps, np.arange(0, size, 7), axis=1), ((0, 0), (2, 2)))

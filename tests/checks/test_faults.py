@@ -1,0 +1,184 @@
+import numpy as np
+import pytest
+
+from bams_lab import analyze
+from tests import faulty_samples as faults
+from tests.faulty_samples import FAULTS, faulty_sweep
+from tests.samples import CHARGE, Gas, resistivity, sweep, two_peaks
+from tests.scores import confidently_wrong, errors, resolved
+
+FIELD = np.linspace(-9, 9, 600)
+PAIR = [Gas(-0.8, 2e15, 0.05), Gas(0.2, 6e15, 0.05)]
+REPAIRABLE = [faults.spikes, faults.mixing, faults.lag, faults.drift]
+
+
+def told(analysis):
+    return {warning.code: warning.message for warning in analysis.warnings}
+
+
+def noisy(rho, level=3e-4):
+    rho = np.array(rho)
+    return rho + level * np.abs(rho[0]).min() * np.random.default_rng(0).normal(size=rho.shape)
+
+
+def test_clean_sweeps_get_no_warning():
+    analyses = [analyze(*faulty_sweep(faults.clean, seed)[1]) for seed in range(20)]
+
+    assert sum(a.verdict == "good" and not a.warnings for a in analyses) >= 19
+
+
+@pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: fault.__name__)
+def test_each_fault_is_named_and_makes_no_false_carrier(fault):
+    named = kept = 0
+    for seed in range(200, 205):
+        gases, data = faulty_sweep(fault, seed)
+        analysis = analyze(*data)
+        assert not confidently_wrong(analysis.carriers, gases)
+        named += FAULTS[fault] in told(analysis)
+        kept += errors(analysis.carriers, [max(gases, key=lambda g: g.conductivity)])[0, 0] < 0.1
+
+    assert named >= 4 and kept >= 4
+
+
+@pytest.mark.parametrize("fault", REPAIRABLE, ids=lambda fault: fault.__name__)
+def test_after_a_repair_the_true_carriers_are_resolved_and_the_fit_follows_the_readings(fault):
+    _, (field, *rho) = faulty_sweep(fault, 1, PAIR, 9.0)
+    analysis = analyze(field, *rho)
+
+    assert len(analysis.carriers) == 2 and all(resolved(analysis.carriers, gas) for gas in PAIR)
+    residuals = (np.array(rho) - analysis.fit) / analysis.noise
+    assert residuals[:, analysis.used].std() == pytest.approx(1, abs=0.2)
+
+
+def test_a_hall_channel_that_is_mostly_rho_xx_is_unmixed():
+    metal = [Gas(-2e-3, 1e20, 0.0)]
+    analysis = analyze(*sweep(metal, FIELD, constant=1e-6, mixing=20))
+
+    assert "holds 20 × ρxx" in told(analysis)["contact_mixing"]
+    assert errors(analysis.carriers, metal).max() < 0.01
+
+
+def test_the_size_of_a_lag_is_told():
+    field = np.concatenate([FIELD, FIELD[::-1]])
+    rho = resistivity(PAIR, field - 0.08 * np.sign(np.gradient(field)))
+
+    assert "lag the recorded field by 80 mT" in told(analyze(field, *noisy(rho)))["hysteresis"]
+
+
+def test_trapped_flux_is_centred():
+    analysis = analyze(FIELD, *noisy(resistivity(PAIR, FIELD - 0.03)))
+
+    assert list(told(analysis)) == ["field_offset"]
+    assert errors(analysis.carriers, PAIR).max() < 0.005
+
+
+def test_asymmetry_of_no_known_kind_is_symmetrised_away():
+    rho_xx, rho_xy = resistivity(PAIR, FIELD)
+    analysis = analyze(FIELD, *noisy([rho_xx * (1 + 0.01 * np.sin(FIELD)), rho_xy]))
+
+    assert "asymmetry" in told(analysis)
+    assert errors(analysis.carriers, PAIR).max() < 0.01
+
+
+@pytest.mark.parametrize("stop", [-4.0, 1.0, 4.0, 7.0])
+def test_a_sweep_in_progress_is_not_repaired_into_something_else(stop):
+    field = FIELD[stop > FIELD]
+    rho = resistivity(PAIR, field)[0], resistivity(PAIR, field - 0.002)[1]
+
+    assert errors(analyze(field, *noisy(rho, 3e-5)).carriers, PAIR).max() < 0.03
+
+
+def test_one_polarity_is_told_with_its_limits():
+    analysis = analyze(*sweep(PAIR, FIELD[FIELD > 0], constant=3e-4, mixing=0.05))
+
+    assert set(told(analysis)) == {"one_polarity", "contact_mixing"}
+    assert errors(analysis.carriers, PAIR).max() < 0.01
+
+
+def test_oscillations_are_cut_off_where_they_begin():
+    rho_xx, rho_xy = resistivity(PAIR, FIELD)
+    amplitude = 3 * np.exp(-30 / np.abs(FIELD))
+    data = FIELD, *noisy([rho_xx * (1 + amplitude * np.cos(2 * np.pi * 60 / FIELD)), rho_xy])
+
+    rescued, left = analyze(*data), analyze(*data, rescue=False)
+
+    assert "frequency of 60" in told(rescued)["quantum_oscillations"]
+    assert 1e-5 < amplitude[rescued.used].max() < 1e-3
+    assert all(resolved(rescued.carriers, gas) for gas in PAIR)
+    assert "still in the fit" in told(left)["quantum_oscillations"]
+    assert left.used.mean() > 0.9 and all(c.status != "resolved" for c in left.carriers)
+
+
+def test_without_rescue_a_cause_is_named_but_nothing_is_resolved():
+    rho_xx, rho_xy = resistivity(PAIR[:1], FIELD)
+    data = FIELD, *noisy([rho_xx * (1 + 0.05 * np.abs(FIELD)), rho_xy])
+
+    rescued, left = analyze(*data), analyze(*data, rescue=False)
+
+    assert "one extra term" in told(rescued)["linear_magnetoresistance"]
+    assert [carrier.status for carrier in rescued.carriers] == ["resolved"]
+    assert "still in the fit" in told(left)["linear_magnetoresistance"]
+    assert len(left.carriers) > 1 and all(c.status != "resolved" for c in left.carriers)
+
+
+@pytest.mark.parametrize("factor", [-1, 0])
+def test_without_positive_resistance_there_is_no_result(factor):
+    rho_xx, rho_xy = resistivity(PAIR, FIELD)
+    analysis = analyze(FIELD, factor * rho_xx + noisy([rho_xx])[0] - rho_xx, rho_xy)
+
+    assert (analysis.verdict, analysis.carriers) == ("invalid", ())
+    assert "nonpositive_resistance" in told(analysis)
+
+
+def test_curves_that_nothing_explains_are_invalid():
+    analysis = analyze(FIELD, *noisy([100 + 30 * np.cos(FIELD), 20 * np.sin(FIELD)]))
+
+    assert analysis.verdict == "invalid" and "model_misfit" in told(analysis)
+    assert all(carrier.status == "suspect" for carrier in analysis.carriers)
+
+
+def test_misfit_widens_the_intervals():
+    def width(ripple):
+        rho_xx, rho_xy = resistivity(PAIR, FIELD)
+        analysis = analyze(FIELD, *noisy([rho_xx * (1 + ripple * np.cos(2 * FIELD)), rho_xy]))
+        return np.ptp(analysis.carriers[0].mobility_interval)
+
+    assert width(0.002) > 5 * width(0)
+
+
+def test_no_signal_is_no_good_result():
+    analysis = analyze(FIELD, *noisy([100 + 0 * FIELD, 0 * FIELD]))
+
+    assert analysis.verdict == "caution" and "weak_signal" in told(analysis)
+
+
+def test_a_semimetal_is_resolved_if_its_mobilities_differ():
+    gases = [Gas(0.3, 1e16, 0.05), Gas(-0.35, 1e16, 0.05)]
+    analysis = analyze(*sweep(gases, FIELD, constant=3e-4))
+
+    assert analysis.verdict == "good" and all(resolved(analysis.carriers, gas) for gas in gases)
+
+
+def test_an_exact_mirror_pair_is_not_dismissed_but_the_doubt_is_told():
+    analysis = analyze(*sweep([Gas(0.3, 1e16), Gas(-0.3, 1e16)], FIELD, constant=3e-4))
+
+    assert "cannot tell" in told(analysis)["mirror_peak"]
+    assert [carrier.status for carrier in analysis.carriers] == ["uncertain"] * 2
+
+
+def test_the_anisotropy_that_the_warning_suggests_gives_one_band():
+    angle = -0.3 * FIELD
+    rho = 1 / (1e16 * CHARGE * 0.3 * (1.4 + 1j * angle) / (1 + angle**2))
+    data = FIELD, *noisy([rho.real, -rho.imag])
+
+    assert "--electron-anisotropy 1.4." in told(analyze(*data))["mirror_peak"]
+    (electrons,) = analyze(*data, anisotropy=(1.4, 1)).carriers
+    assert (electrons.mobility, electrons.density) == pytest.approx((-0.3, 1e16), rel=0.003)
+    assert electrons.status == "resolved"
+
+
+def test_harmonics_of_a_warped_band_are_pointed_out():
+    gases = [Gas(0.2, 1e16, 0), Gas(-0.6, 3e14, 0), Gas(1.0, 4e13, 0)]
+
+    assert "fourfold" in told(analyze(*sweep(gases, FIELD, constant=1e-4)))["band_harmonics"]
+    assert "band_harmonics" not in told(analyze(*sweep(two_peaks(), FIELD, constant=1e-4)))
