@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from bams_lab.analysis.comparison import compare_methods
     from bams_lab.analysis.pipeline import analyze, analyze_sweep
     from bams_lab.analysis.result import Analysis
     from bams_lab.carriers.carrier import Carrier
@@ -24,6 +25,7 @@ __all__ = [
     "Sweep",
     "analyze",
     "analyze_sweep",
+    "compare_methods",
     "fit_spectrum",
     "read_sweeps",
 ]
@@ -38,6 +40,7 @@ _HOMES = {
     "Sweep": "sweep",
     "analyze": "analysis.pipeline",
     "analyze_sweep": "analysis.pipeline",
+    "compare_methods": "analysis.comparison",
     "fit_spectrum": "spectrum.fit",
     "read_sweeps": "files.reader",
 }

@@ -129,6 +129,10 @@ def _recheck_spikes(account: Account) -> Account:
     points, fit = account.points, account.fit
     curves = points.curves
     residual = (curves.rho - predict_readings(fit.model, curves.field)) / curves.error
+    # Where points were left out, the fit is only a guess, and may be the one that is off.
+    left_out = np.flatnonzero(points.spikes)[:_BLOCK]
+    doubt = fit.prediction_deviation(curves.field[left_out]) / curves.error[:, left_out]
+    residual[:, left_out] /= np.hypot(1, doubt)
     spikes = confirmed_spikes(residual, points.spikes)
     if np.array_equal(spikes, points.spikes) or (~spikes).sum() < MIN_POINTS:
         return replace(account, fit=refine(fit.target, fit.model))

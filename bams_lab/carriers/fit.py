@@ -158,6 +158,11 @@ class Fit:
         root = root.reshape(len(self.model), PEAK_PARAMETERS, -1)
         return np.asarray(root @ root.transpose(0, 2, 1))
 
+    def prediction_deviation(self, field: Array) -> Array:
+        """The standard deviation of the model's two channels."""
+        slopes = self.model.predict(field, slopes=True).slopes
+        return np.asarray(np.linalg.norm(slopes.T @ self.decomposition[1], axis=2).T)
+
     def gain_over(self, rival: "Fit") -> float:
         """The fall in χ² from `rival` to this fit, with the misfit of the better counted in."""
         freedom = min(self.freedom, rival.freedom)

@@ -104,7 +104,7 @@ class Model:
         unit[:, 1:] *= self.conductivity[:, None, None]
         unit[:, POSITION] *= np.hypot(LINEAR_BELOW / self.max_field, mobility)[:, None]
         by_mixing = np.zeros((2, len(field)), dtype=np.complex128)
-        parts = [unit.reshape(-1, len(field)) * (-inner * inner), by_mixing]
+        parts = [unit.reshape(peaks.size, len(field)) * (-inner * inner), by_mixing]
         parts += [
             profile[1:] * term.form.leverage(inner)
             for term, profile in zip(self.terms, profiles, strict=True)

@@ -49,11 +49,17 @@ class History:
 
     @classmethod
     def of(cls, fields: Array, time: Array | None) -> "History":
-        steps = np.gradient(fields)
-        if np.median(np.abs(np.diff(fields))) > 0.1 * np.ptp(fields):
+        steps = np.diff(fields, prepend=fields[0])
+        if np.median(np.abs(steps)) > 0.1 * np.ptp(fields):
             return cls(np.zeros(len(fields)), np.zeros(len(fields)))
-        steps = running_median(steps, 5)
-        direction = np.sign(steps) * (np.abs(steps) > 0.03 * np.abs(steps).mean())
+        least = 0.05 * np.abs(steps).mean()
+        if np.median(np.abs(steps)) > least:
+            steps = running_median(np.gradient(fields), 5)
+        else:  # Several readings at each field: they share the step that led there.
+            steps = steps[
+                np.maximum.accumulate(np.arange(len(steps)) * (np.abs(steps) > 10 * least))
+            ]
+        direction = np.sign(steps) * (np.abs(steps) > least)
         if time is None or not np.isfinite(time).all() or np.ptp(time) == 0:
             time = np.arange(len(fields), dtype=float)
         return cls(direction, 2 * (time - time.min()) / np.ptp(time) - 1)
@@ -154,14 +160,9 @@ class _Regression:
             columns[0] += so_far.sizes.get(name, 0.0) * column
         whole = np.sqrt((columns**2).sum(axis=(1, 2)))
 
-        even = spline_basis(self.reach, pieces, signed=False)
         self.symmetric = []
-        for channel, basis in enumerate((even, even * np.sign(self.reach)[:, None])):
-            # Contact mixing is no concern here: the carrier fit takes it out.
-            mixed_in = [smooth[1 - channel]] if curves.bipolar else []
-            self.symmetric.append(
-                np.column_stack([basis, *mixed_in]) / self.error[channel, :, None]
-            )
+        for channel, basis in enumerate(self._symmetric_bases(pieces, smooth)):
+            self.symmetric.append(basis / self.error[channel, :, None])
             columns[:, channel] = unexplained(self.symmetric[-1], columns[:, channel].T).T
         self.readings = columns[0]
         self.signatures = {
@@ -222,6 +223,14 @@ class _Regression:
         grid = np.linspace(-1, 1, 4001)
         parts = [_wrong_parity(grid, pieces, k) @ factors[k] for k in (0, 1)]
         return np.array([np.interp(fields / self.max_field, grid, part) for part in parts])
+
+    def _symmetric_bases(self, pieces: int, smooth: Array) -> list[Array]:
+        even = spline_basis(self.reach, pieces, signed=False)
+        if not self.bipolar:
+            return [spline_basis(self.reach, 2 * pieces, signed=True)] * 2
+        # Contact mixing is no concern here: the carrier fit takes it out.
+        odd = even * np.sign(self.reach)[:, None]
+        return [np.column_stack([even, smooth[1]]), np.column_stack([odd, smooth[0]])]
 
     def _still_open(self, chosen: list[str]) -> list[str]:
         # On a one-way sweep, two drifts together could imitate almost anything.

@@ -19,9 +19,14 @@ def suspected_spikes(curves: Curves) -> Mask:
     suspect = _far_from_median(curves, threshold)
     # Small spikes hide in a steep slope from the median, but not from a local cubic.
     for _ in range(3):
+        if suspect.mean() > 1 / 3:  # These are no accidents; a fit must judge them.
+            return np.zeros_like(suspect)
         kept = np.flatnonzero(~suspect)
         rest = curves.select(kept)
         rough = np.abs(roughness(rest.field, rest.rho)) / rest.error
+        # Where points lie far apart, a cubic no longer follows the curve.
+        reach = rest.field[4:] - rest.field[:-4]
+        rough *= np.pad(reach, 2, mode="edge") < 0.35 * rest.max_field
         if rough.max() < threshold:
             break
         score = (rough / np.maximum(1.5 * running_median(rough, 21), 1)).max(axis=0)
@@ -59,14 +64,22 @@ def _far_from_median(curves: Curves, threshold: float) -> Mask:
     """Runs of up to three, and longer bursts."""
     median = running_median(curves.rho, 7)
     steps = _steps(curves.rho)
-    allowed = threshold * curves.error + 6 * running_median(steps, 11)
-    far = np.abs(curves.rho - median) > allowed
-    if (steps > 2 * allowed).any():
-        far |= _bursts(curves, threshold)
+    # Where the fields thin out, a point may lie that much farther from its neighbours.
+    gaps = _steps(curves.field[None])[0]
+    usual_gap = np.maximum(running_median(gaps, 11), 0.1 * gaps.mean())
+    distance = np.abs(curves.field - running_median(curves.field, 7))
+    leeway = 6 * np.maximum(distance / usual_gap / 2, 1)
+    allowed = threshold * curves.error + leeway * running_median(steps, 11)
+    far = (np.abs(curves.rho - median) > allowed) & (distance < 0.15 * curves.max_field)
+    # A jump across a gap in field is the curve's own, as between the dwells of a stepped sweep.
+    close = gaps <= 4 * running_median(gaps, 11)
+    if (close & (steps > 2 * allowed)).any():
+        far |= _bursts(curves, threshold, close)
     # A steep slope hides smaller ones from a median, so look again with the slope taken out.
     level = np.where(far, median, curves.rho) - _trend(curves.field, median)
     offset = np.abs(level - running_median(level, 7))
-    far |= offset > threshold * curves.error + 6 * running_median(_steps(level), 11)
+    allowed = threshold * curves.error + leeway * running_median(_steps(level), 11)
+    far[:, 4:-4] |= (offset > allowed)[:, 4:-4]
     return np.asarray(far.any(axis=0))
 
 
@@ -85,7 +98,7 @@ def _trend(field: Array, values: Array) -> Array:
     return np.asarray(before[1:] + part * (after[1:] - before[1:]))
 
 
-def _bursts(curves: Curves, threshold: float) -> Mask:
+def _bursts(curves: Curves, threshold: float, close: Mask) -> Mask:
     """Runs of up to about 20 points that begin or end with a jump, as a sharp peak does not."""
     size, rises = len(curves), np.diff(curves.rho, axis=1, prepend=curves.rho[:, :1])
     rho = np.cumsum(rises - running_median(rises, 11), axis=1)
@@ -93,7 +106,9 @@ def _bursts(curves: Curves, threshold: float) -> Mask:
     allowed = threshold * curves.error + 6 * running_median(steps, 11)
     coarse = np.minimum(np.arange(size) // 7, (size - 4) // 7)
     offset = np.abs(rho - running_median(median[:, 3::7], 7)[:, coarse])
-    jumps = np.pad(np.maximum.reduceat(steps, np.arange(0, size, 7), axis=1), ((0, 0), (2, 2)))
+    jumps = np.pad(
+        np.maximum.reduceat(steps * close, np.arange(0, size, 7), axis=1), ((0, 0), (2, 2))
+    )
     nearby = sliding_window_view(jumps, 5, axis=1).max(axis=2)[:, coarse]
     usual = running_median(allowed[:, 3::7], 7)[:, coarse]
     return np.asarray((offset > 4 * usual) & (nearby > 0.6 * offset) & (offset > 0.3 * nearby))

@@ -87,12 +87,32 @@ def test_any_mobility_is_found_in_an_ordinary_magnet(mobility):
 
 
 @pytest.mark.parametrize(
-    "field", [np.linspace(0, 10, 10), np.repeat(np.linspace(-9, 9, 19), 20), np.linspace(3, 9, 300)]
+    "field",
+    [
+        np.linspace(0, 10, 10),
+        np.repeat(np.linspace(-9, 9, 19), 20),
+        np.repeat([0, 1, 3, 9], 20),
+        np.linspace(3, 9, 300),
+    ],
 )
 def test_sparse_stepped_and_partial_sweeps_work(field):
     analysis = analyze(*sweep(two_peaks(), field, relative=1e-4))
 
     assert len(analysis.carriers) == 2 and errors(analysis.carriers, two_peaks()).max() < 0.03
+
+
+@pytest.mark.parametrize("start", [0, -9])
+def test_a_field_reading_that_wanders_during_each_dwell_is_no_drift(start):
+    field = np.repeat(np.linspace(start, 9, 25), 8) + np.random.default_rng(0).normal(0, 1e-4, 200)
+    analysis = analyze(*sweep(two_peaks(), field, constant=2e-4, mixing=0.02))
+
+    assert {warning.code for warning in analysis.warnings} <= {"contact_mixing", "one_polarity"}
+
+
+def test_points_far_apart_at_the_end_are_not_taken_for_spikes():
+    field = np.concatenate([[-9, -7.6], np.linspace(-6.4, 6.4, 60)])
+
+    assert analyze(*sweep(two_peaks(), field, constant=3e-4)).used.all()
 
 
 def test_the_narrow_feature_of_a_very_fast_carrier_is_not_taken_for_spikes():
@@ -170,7 +190,8 @@ def test_bad_input_is_named(change, cause):
 def test_analysing_loads_no_heavy_library():
     program = (
         "import sys, bams_lab; bams_lab.analyze(range(20), [5] * 20, range(20)); "
-        "print(*{'PySide6', 'pymeasure', 'pandas', 'matplotlib', 'scipy.optimize'} & {*sys.modules})"
+        "heavy = {'PySide6', 'pymeasure', 'pandas', 'matplotlib', 'scipy.optimize'}; "
+        "print(*heavy & {*sys.modules})"
     )
 
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == ""
