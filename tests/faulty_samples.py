@@ -100,8 +100,9 @@ def localisation(scene):
     rise = scene.one_of(
         interference / interference.max(),
         interference / interference.max(),
-        1 - np.exp(-x),
-        1 - 1 / np.sqrt(1 + x * x),
+        np.exp(-x),
+        1 / (1 + x * x),
+        1 / np.sqrt(1 + x * x),
         np.tanh(x),
     )
     return scene.with_xx_part(scene.signed(0.01, 0.08) * rise)

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bams_lab.analysis.options import Options
+from bams_lab.checks.messages import STILL_IN_FIT
 from bams_lab.checks.oscillations import find_oscillation
-from bams_lab.checks.symmetry import History, Repairs, find_repairs, repair_findings
-from bams_lab.checks.wording import STILL_IN_FIT
+from bams_lab.checks.repairs import History, Repairs, repair_findings
+from bams_lab.checks.symmetry import find_repairs
 from bams_lab.errors import InputError
 from bams_lab.findings import Finding
 from bams_lab.physics import Array, Indices, Mask

@@ -14,6 +14,7 @@ from bams_lab.carriers.averages import UNKNOWN, drift_average, hall_average
 from bams_lab.carriers.carrier import Carrier
 from bams_lab.carriers.standing import judge_carriers
 from bams_lab.checks.forms import term_findings
+from bams_lab.checks.messages import STILL_IN_FIT
 from bams_lab.checks.peaks import check_peaks
 from bams_lab.checks.residuals import (
     beyond_rescue,
@@ -23,7 +24,6 @@ from bams_lab.checks.residuals import (
     spike_findings,
 )
 from bams_lab.checks.signs import sign_findings
-from bams_lab.checks.wording import STILL_IN_FIT
 from bams_lab.findings import Finding, Verdict
 from bams_lab.physics import Array
 from bams_lab.sweep import Sweep

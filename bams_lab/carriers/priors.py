@@ -5,7 +5,7 @@ import numpy as np
 from bams_lab.carriers.fit import Target
 from bams_lab.carriers.model import PEAK_PARAMETERS, USUAL_VARIANCE, VARIANCE, Model
 from bams_lab.carriers.shape import SHAPE_TERMS
-from bams_lab.carriers.terms import LOG_SCALE_LIMITS
+from bams_lab.carriers.terms import LOG_SCALE_LIMITS, Form
 from bams_lab.physics import Array
 from bams_lab.spectrum.grid import LINEAR_BELOW
 
@@ -17,6 +17,16 @@ _OWN_SPREAD, _OWN_SPREAD_GROWTH = 0.003, 0.2
 # Peaks are taken for Gaussian until the data object, but the intervals do not count on that.
 _SHAPE_SPREAD = 0.25
 _FREE = np.inf
+
+
+def _term_rows(form: Form) -> list[tuple[float, float, float, float, bool]]:
+    anchor = form.usual_anchor
+    return [
+        (-_FREE, _FREE, 0.0, _FREE, False),
+        (*LOG_SCALE_LIMITS, -3.0, 6.0, False),
+        *[(-25.0, 25.0, 0.0, 1.0, True)] * 2,
+        (0.0, 0.0, 0.0, 1e-9, False) if anchor is None else (-0.2, 1.2, anchor, 0.4, False),
+    ]
 
 
 class Priors:
@@ -35,12 +45,8 @@ class Priors:
             (-_FREE, _FREE, guess, spread, False)
             for guess, spread in zip(target.mixing, target.mixing_spread, strict=True)
         ]
-        term = [
-            (-_FREE, _FREE, 0.0, _FREE, False),
-            (*LOG_SCALE_LIMITS, -3.0, 6.0, False),
-            *[(-25.0, 25.0, 0.0, 1.0, True)] * 2,
-        ]
-        table = np.array(peak * len(model) + mixing + term * len(model.terms)).T
+        terms = [row for term in model.terms for row in _term_rows(term.form)]
+        table = np.array(peak * len(model) + mixing + terms).T
         self.lowest, self.highest, self._usual = table[:3]
         self._slope, self._tailed = 1 / table[3], np.flatnonzero(table[4])
         self._widths = np.arange(VARIANCE, model.peaks.size, PEAK_PARAMETERS)

@@ -56,16 +56,19 @@ def judge_carriers(
     sound = sharp & steady & present & _apart(model) & fit.converged
     if model.terms or fit.misfits:
         sound &= model.shares > _SMALLEST_BESIDE_TROUBLE
+        # What blurs a sizeable carrier has also shifted its neighbours.
+        blurred = np.abs(model.mobility[~sharp & (model.shares > 0.1)])
+        sound &= ~(np.abs(np.log(np.abs(model.mobility[:, None]) / blurred)) < np.log(5)).any(
+            axis=1
+        )
+    doubted = fit.misfits & ~(present & (margin[:, 0] < _UNBOUNDED))
+    doubted |= bool(model.terms) & (model.shares < _SMALLEST_BESIDE_TROUBLE / 3)
     carriers = []
     for k, (mobility, density) in enumerate(np.exp(_logarithms(model)).tolist()):
         status: Status = "uncertain"
         if sound[k] and _survives_more_noise(fit, k):
             status = "resolved"
-        elif (
-            fit.misfits
-            and not (present[k] and margin[k, 0] < _UNBOUNDED)
-            and model.shares[k] < model.shares.max()
-        ):
+        elif doubted[k] and model.shares[k] < model.shares.max():
             status = "suspect"
         carriers.append(
             Carrier(

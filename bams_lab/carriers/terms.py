@@ -22,16 +22,21 @@ class Form:
     name: str
     rise: Callable[[Array], Array]
     place: Place
+    usual_anchor: float | None = None
+    """For a cusp, which level is the classical one: 0 for zero field, 1 for high field.
+
+    One carrier's curves cannot tell. The anchor is fitted, so that the intervals hold that doubt.
+    """
 
     def profiles(self, reach: Array, shapes: Array) -> Array:
-        """One row for each of `shapes` (ln B₀, warp, tilt), scaled to 1 at the highest field.
+        """One row for each of `shapes` (ln B₀, warp, tilt, anchor), rising by 1 in all.
 
-        `reach` and B₀ are in units of that field.
+        `reach` and B₀ are in units of the highest field.
         """
-        log_scale, warp, tilt = shapes.T[:, :, None]
+        log_scale, warp, tilt, anchor = shapes.T[:, :, None]
         size = np.append(np.maximum(np.abs(reach), 1e-12), 1)
         values = self.rise(np.exp((np.log(size) - log_scale) * (1 + _WARP * warp)))
-        values = values[:, :-1] / values[:, -1:] * (1 + _TILT * tilt * (size[:-1] - 1))
+        values = values[:, :-1] / values[:, -1:] * (1 + _TILT * tilt * (size[:-1] - 1)) - anchor
         return np.asarray(values * np.sign(reach) if self.place == "rho_xy" else values)
 
     def leverage(self, rho: ComplexArray) -> ComplexArray:
@@ -47,18 +52,19 @@ class Form:
 class Term:
     form: Form
     amplitude: float
-    """Its value at the highest field."""
+    """How much it changes from zero field to the highest."""
     log_scale: float
     warp: float = 0.0
     tilt: float = 0.0
+    anchor: float = 0.0
 
     @property
-    def parameters(self) -> tuple[float, float, float, float]:
-        return self.amplitude, self.log_scale, self.warp, self.tilt
+    def parameters(self) -> tuple[float, ...]:
+        return self.amplitude, self.log_scale, self.warp, self.tilt, self.anchor
 
     def profile(self, reach: Array) -> Array:
         return np.asarray(self.form.profiles(reach, np.array([self.parameters[1:]]))[0])
 
 
-TERM_PARAMETERS = 4
+TERM_PARAMETERS = 5
 LOG_SCALE_LIMITS = (float(np.log(2e-4)), float(np.log(8.0)))

@@ -52,9 +52,12 @@ def explanations(classical: Fit) -> list[Fit]:
 
 
 def is_strained(fit: Fit) -> bool:
-    """Whether it misfits, or fits only by a crowd of peaks that the data hardly pin down."""
-    crowded = len(fit.model) >= 3 and (bool(fit.model.terms) or log_deviations(fit).max() > 0.1)
-    return fit.misfits or crowded
+    """Whether it misfits, or fits only by a crowd of peaks that are mirrored or ill fixed."""
+    model = fit.model
+    if fit.misfits or len(model) < 3:
+        return fit.misfits
+    mirrored = (np.abs(model.mobility[:, None] / model.mobility + 1) < 0.05).any()
+    return bool(model.terms or mirrored or log_deviations(fit).max() > 0.1)
 
 
 def _plausible(fit: Fit, classical: Fit) -> bool:
@@ -158,7 +161,7 @@ def _promising_terms(fit: Fit, family: Family) -> Iterator[tuple[float, Term]]:
     """For each form, the term that would lower χ² most to first order, and by how much."""
     model, field = fit.model, fit.target.curves.field
     rho = as_complex(model.mixing.unmix(fit.target.curves.rho))
-    shapes = np.column_stack([np.log(family.scales), np.zeros((len(family.scales), 2))])
+    shapes = family.starts
     changes = [
         form.profiles(field / model.max_field, shapes) * form.leverage(rho) for form in family.forms
     ]
@@ -168,4 +171,4 @@ def _promising_terms(fit: Fit, family: Family) -> Iterator[tuple[float, Term]]:
         family.forms, promises, amounts.reshape(promises.shape), strict=True
     ):
         best = int(np.argmax(promise))
-        yield float(promise[best]), Term(form, float(amount[best]), float(shapes[best, 0]))
+        yield float(promise[best]), Term(form, float(amount[best]), *shapes[best].tolist())

@@ -7,7 +7,7 @@ import numpy as np
 
 from bams_lab.carriers.fit import Fit
 from bams_lab.carriers.terms import Form, Place, Term
-from bams_lab.checks.wording import STILL_IN_FIT, effect_finding, percent
+from bams_lab.checks.messages import STILL_IN_FIT, effect_finding, percent
 from bams_lab.findings import Finding
 from bams_lab.physics import Array
 
@@ -17,8 +17,8 @@ _REACH = np.geomspace(1e-4, 1, 200)
 @dataclass(frozen=True, eq=False)
 class Family:
     forms: tuple[Form, ...]
-    scales: Array
-    """The values of B₀ / B_max from which a search starts."""
+    starts: Array
+    """The shapes, as `Form.profiles` takes them, from which a search starts."""
 
 
 def _interference(x: Array) -> Array:
@@ -34,16 +34,25 @@ def _langevin(x: Array) -> Array:
     return np.where(x < 1e-3, x / 3, 1 / np.tanh(x) - 1 / x)
 
 
-def _forms(rises: dict[str, Callable[[Array], Array]], *places: Place) -> tuple[Form, ...]:
-    return tuple(Form(name, rise, place) for name, rise in rises.items() for place in places)
+def _forms(
+    rises: dict[str, Callable[[Array], Array]], *places: Place, anchor: float | None = None
+) -> tuple[Form, ...]:
+    return tuple(Form(name, rises[name], place, anchor) for name in rises for place in places)
+
+
+def _starts(low: float, high: float, count: int, anchors: tuple[int, ...] = (0,)) -> Array:
+    scales = np.linspace(np.log(low), np.log(high), count)
+    return np.array([(scale, 0, 0, anchor) for scale in scales for anchor in anchors])
 
 
 _EVEN: tuple[Place, ...] = ("sigma_xx", "rho_xx", "rho_xx_factor")
-_CUSPS = {
-    "Hikami–Larkin–Nagaoka": _interference,
+_CUSPS_THAT_END = {
     "exponential": lambda x: -np.expm1(-x),
     "Gaussian": lambda x: -np.expm1(-x * x),
     "Lorentzian": lambda x: x * x / (1 + x * x),
+}
+_CUSPS_WITH_TAILS = {
+    "Hikami–Larkin–Nagaoka": _interference,
     "logarithmic": np.log1p,
     "square-root": lambda x: np.expm1(np.log1p(x * x) / 4),
 }
@@ -59,9 +68,13 @@ _STEPS = {
 }
 
 FAMILIES = (
-    Family(_forms(_CUSPS, *_EVEN), np.geomspace(1e-3, 0.12, 10)),
-    Family(_forms(_SLOPES, *_EVEN), np.geomspace(5e-4, 4, 12)),
-    Family(_forms(_STEPS, "rho_xy"), np.geomspace(1e-3, 0.6, 14)),
+    Family(
+        _forms(_CUSPS_THAT_END, *_EVEN, anchor=0.75)
+        + _forms(_CUSPS_WITH_TAILS, *_EVEN, anchor=0.25),
+        _starts(1e-3, 0.12, 9, anchors=(0, 1)),
+    ),
+    Family(_forms(_SLOPES, *_EVEN), _starts(5e-4, 4, 12)),
+    Family(_forms(_STEPS, "rho_xy"), _starts(1e-3, 0.6, 14)),
 )
 
 
@@ -83,7 +96,7 @@ def term_effect(fit: Fit, term: Term) -> tuple[Array, Array]:
 
 def _describe(fit: Fit, term: Term, rescued: bool) -> list[Finding]:
     effect, whole = term_effect(fit, term)
-    half = float(_REACH[np.argmax(term.profile(_REACH) > 0.5)])
+    half = float(_REACH[np.argmax(term.profile(_REACH) + term.anchor > 0.5)])
     lowers = (term.amplitude < 0) != (term.form.place == "sigma_xx")
     if term.form.place == "rho_xy":
         codes = ["anomalous_hall"]
@@ -92,7 +105,7 @@ def _describe(fit: Fit, term: Term, rescued: bool) -> list[Finding]:
         codes = ["low_field_anomaly"] if half < 0.28 else []
         if half > (0.1 if lowers else 0.2):
             codes.append("negative_magnetoresistance" if lowers else "linear_magnetoresistance")
-    size = percent(np.abs(effect).max() / np.abs(whole).max())
+    size = percent(np.ptp(effect) / np.abs(whole).max())
     fitted = f"It was fitted as one extra term ({term.form.name}), and the carriers rest on that."
     done = fitted if rescued else STILL_IN_FIT
     return [

@@ -8,7 +8,7 @@ import numpy as np
 from bams_lab.carriers.carrier import Carrier
 from bams_lab.carriers.fit import Fit
 from bams_lab.carriers.standing import BROADEST_RESOLVED, log_deviations
-from bams_lab.checks.wording import rounded
+from bams_lab.checks.messages import effect_finding, percent, rounded
 from bams_lab.findings import Finding
 from bams_lab.physics import CM2_PER_M2
 
@@ -34,6 +34,7 @@ def check_peaks(fit: Fit, carriers: list[Carrier]) -> tuple[list[Carrier], list[
             continue
         if at_ratio(main, other, -1, _SAME_WITH_MISFIT if fit.misfits else _SAME):
             findings.append(_mirror_finding(carriers[main], carriers[other]))
+            findings += _cusp_findings(carriers[main], fit.model.max_field)
             # A faint image changes the main carrier's density by no more than its own share.
             for k in (main, other) if shares[other] > 0.05 * shares[main] else (other,):
                 if carriers[k].status == "resolved":
@@ -79,6 +80,14 @@ def _mirror_finding(main: Carrier, other: Carrier) -> Finding:
         factor = (main.conductivity + other.conductivity) / difference
         message += f" For one anisotropic band, try --{main.type}-anisotropy {factor:.3g}."
     return Finding("mirror_peak", message)
+
+
+def _cusp_findings(main: Carrier, max_field: float) -> list[Finding]:
+    """A faint, fast mirror pair adds nothing but a dip in ρxx around zero field."""
+    if abs(main.mobility) * max_field < 15 or main.conductivity_share > 0.1:
+        return []
+    size, done = percent(2 * main.conductivity_share), "Here they are the mirrored pair."
+    return [effect_finding("low_field_anomaly", size, done, 1 / abs(main.mobility))]
 
 
 def _harmonic_finding(main: Carrier, other: Carrier, ratio: int, symmetry: str) -> Finding:

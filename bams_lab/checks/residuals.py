@@ -3,7 +3,7 @@
 import numpy as np
 
 from bams_lab.carriers.fit import USUAL_MISFIT, Fit
-from bams_lab.checks.wording import effect_finding, percent, rounded
+from bams_lab.checks.messages import effect_finding, percent, rounded
 from bams_lab.findings import Finding
 from bams_lab.physics import Mask
 from bams_lab.spectrum.curves import Curves

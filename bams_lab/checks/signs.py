@@ -6,7 +6,7 @@ They name the cause where no extra term brings the fit down to the noise.
 import numpy as np
 
 from bams_lab.carriers.fit import Fit
-from bams_lab.checks.wording import STILL_IN_FIT, effect_finding, percent
+from bams_lab.checks.messages import STILL_IN_FIT, effect_finding, percent
 from bams_lab.findings import Finding
 from bams_lab.physics import Array
 from bams_lab.spectrum.noise import running_median

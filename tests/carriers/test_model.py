@@ -25,7 +25,9 @@ def lopsided_model(*places):
     model = empty_model(9.0, Mixing(0.02, -0.3), (1.2, 1.0))
     model = model.with_peak(-0.9, 0.4, 0.01).with_peak(0.15, 0.6, 0.04)
     model.peaks[:, 3:] = [[0.5, -1, 0.3], [-0.2, 0.4, 1]]
-    terms = [Term(Form("tanh", np.tanh, place), 0.01, -2.0, 0.5, -1.0) for place in places]
+    terms = [
+        Term(Form("tanh", np.tanh, place, 0.5), 0.01, -2.0, 0.5, -1.0, 0.3) for place in places
+    ]
     return replace(model, terms=tuple(terms))
 
 

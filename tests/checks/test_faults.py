@@ -109,6 +109,16 @@ def test_oscillations_are_cut_off_where_they_begin():
     assert left.used.mean() > 0.9 and all(c.status != "resolved" for c in left.carriers)
 
 
+@pytest.mark.parametrize("classical_level", [0, 1])
+def test_the_interval_allows_for_either_level_of_a_cusp_being_the_classical_one(classical_level):
+    rho_xx, rho_xy = resistivity(PAIR[:1], FIELD)
+    cusp = 0.05 * (classical_level - np.exp(-np.abs(FIELD) / 0.2))
+
+    (electrons,) = analyze(FIELD, *noisy([rho_xx * (1 + cusp), rho_xy])).carriers
+
+    assert electrons.mobility_interval[0] < 0.8 < electrons.mobility_interval[1]
+
+
 def test_without_rescue_a_cause_is_named_but_nothing_is_resolved():
     rho_xx, rho_xy = resistivity(PAIR[:1], FIELD)
     data = FIELD, *noisy([rho_xx * (1 + 0.05 * np.abs(FIELD)), rho_xy])
