@@ -10,7 +10,7 @@ from typing import Any, Self
 
 from pymeasure.experiment import Parameter, Procedure
 
-from bams_drivers import InstrumentError, Magnet, Source, Switch
+from bams_drivers import InstrumentError, Magnet
 from bams_procedures.advisor import Advisor
 from bams_procedures.errors import Aborted, LabError, Quench, RunError
 from bams_procedures.lab.loading import load_lab
@@ -27,6 +27,7 @@ from bams_procedures.run_file.record import Record, read_record
 from bams_procedures.run_file.writer import proposed_path
 from bams_procedures.series import Series
 from bams_procedures.state import Outcome, Point, RunState
+from bams_procedures.stopping import make_safe
 
 log = logging.getLogger(__name__)
 
@@ -183,27 +184,11 @@ class FieldSweep(Procedure):  # type: ignore[misc]
         self._trouble = None
 
     def _make_safe(self) -> tuple[str, ...]:
-        """Hold the magnet and turn the source off. Returns what could not be done."""
-        rig, unsafe = self._rig, []
-
-        def attempt(action: Callable[[], None], danger: str) -> bool:
-            try:
-                action()
-            except Exception as error:
-                log.error("%s", error)
-                unsafe.append(danger)
-                return False
-            return True
-
-        if self._magnet is not None:
-            danger = "THE MAGNET COULD NOT BE HELD AND MAY STILL BE RAMPING: go to the supply."
-            if not attempt(self._magnet.hold, danger):
-                self._logbook.update(magnet="unreachable")
-        if rig is not None and "source" in rig.drivers:
-            danger = "THE SOURCE COULD NOT BE TURNED OFF: current may still flow in the sample."
-            if attempt(rig.get("source", Source).off, danger) and "switch" in rig.drivers:
-                attempt(rig.get("switch", Switch).open_all, "The relays could not be opened.")
-        return tuple(unsafe)
+        """Returns what could not be done."""
+        # A run that is refused has not taken the rig over, and somebody may be using it by hand.
+        if self._rig is None or isinstance(self._trouble, LabError):
+            return ()
+        return make_safe(self._rig, self._magnet, self._logbook)
 
     def _judge(self, unsafe: tuple[str, ...]) -> Outcome:
         trouble = self._trouble

@@ -5,10 +5,11 @@ import re
 from contextlib import suppress
 
 import pytest
-from bams_drivers import Heater, Magnet, PassingTrouble, Refusal, model_names
-from bams_simulators import MODELS
 from pytest import approx
 
+from bams_drivers import Heater, Magnet, PassingTrouble, Refusal
+from bams_drivers.models import model_names
+from bams_simulators.models import MODELS
 from tests.drivers.rigs import IMPATIENT, PASSING_FAULTS, wired
 
 GO = {
@@ -63,6 +64,25 @@ def test_ramps_at_the_rate_asked_through_every_segment_and_both_signs(model):
             assert rig.audit().ramps[-1] == approx((start, target, rate))
             start = target
         assert rig.audit().violations == []
+
+
+@with_switch
+def test_the_rates_that_a_supply_was_found_with_are_put_back_once_it_holds(model):
+    with wired(magnet=model) as rig:
+        magnet = rig.connect("magnet")
+        if model == "cryomagnetics4g":  # it starts in fast mode, which stays off after a ramp
+            magnet.link.set("REMOTE;SWEEP PAUSE SLOW", lambda: not magnet.status().moving)
+        found = rig.settings()["coil"][1]
+        for target, rate in ((12.0, 0.07), (1.0, 0.06)):
+            magnet.start_ramp(target, rate)
+            rig.clock.sleep(175)
+        with pytest.raises(Refusal, match="still ramping"):
+            magnet.restore_rates()
+        magnet.hold()
+        assert rig.settings()["coil"][1] != found
+        magnet.restore_rates()
+        assert rig.settings()["coil"][1] == [approx(segment) for segment in found]
+        assert not rig.audit().moving
 
 
 @every_magnet

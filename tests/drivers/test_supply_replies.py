@@ -1,10 +1,10 @@
 """Replies that the simulators never give: faults, other firmware and other units."""
 
 import pytest
-from bams_drivers import BadOption, Heater, LinkLost, Magnet, Refusal, find_model
-from bams_drivers.magnets.ramps import segments_to_set
 from pytest import approx
 
+from bams_drivers import BadOption, Heater, LinkLost, Magnet, Refusal, find_model
+from bams_drivers.magnets.ramps import segments_to_set
 from tests.drivers.rigs import answering, wired
 
 
@@ -53,8 +53,9 @@ def lakeshore625(**changes):
     ],
 )
 def test_ips120_faults(status, fault):
-    found = ips120(status).status().fault
-    assert found is None if fault is None else fault in found
+    found = ips120(status).status()
+    assert found.fault is None if fault is None else fault in found.fault
+    assert found.running_down == (fault == "run-down")
 
 
 def test_an_ips120_that_is_told_to_go_is_moving_before_it_says_so():
@@ -101,7 +102,7 @@ def test_a_lakeshore625_that_has_forgotten_its_persistent_current_gives_no_field
 
 def test_a_lakeshore625_under_analogue_control_is_not_ramped():
     with pytest.raises(Refusal, match="analogue"):
-        lakeshore625(XPGM="2").start_ramp(1.0, 0.01)
+        lakeshore625(XPGM="2", RATE="+0.1000", RSEG="0").start_ramp(1.0, 0.01)
 
 
 @pytest.mark.parametrize(

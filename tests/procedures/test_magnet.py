@@ -14,7 +14,7 @@ from bams_procedures.lab.schema import MagnetTable
 from bams_procedures.magnet.limits import plan_ramp
 from bams_procedures.magnet.safety import SafeMagnet
 from bams_procedures.pace import Pace
-from bams_simulators import MODELS
+from bams_simulators.models import MODELS
 from tests.procedures.rigs import limits_passed
 
 SUPPLIES = [model for model in MODELS["magnet"] if model != "ppms"]
@@ -132,6 +132,39 @@ def test_holding_at_the_end_is_the_default(set_up):
     setup.run()
     audit = setup.rig.audit()
     assert (audit.field, audit.moving, audit.heater_on) == (9, False, True)
+
+
+@pytest.mark.parametrize("ending", ["complete", "aborted"])
+def test_a_run_gives_the_supply_its_rates_back(set_up, ending):
+    setup = set_up(tables={"sweep": {"points": 5}})
+    found = setup.rig.settings()["coil"][1]
+    run = setup.run(after=2, then=lambda run: ending == "aborted" and run.abort())
+    assert run.outcome.state == ending
+    assert setup.rig.settings()["coil"][1] == [pytest.approx(segment) for segment in found]
+
+
+def test_rates_that_cannot_be_put_back_are_warned_of(set_up):
+    def lose_the_rates_and_abort(run):
+        for _ in range(2):
+            setup.rig.inject("magnet", "lost_command", on="CONF:RAMP:RATE.*")
+        run.abort()
+
+    setup = set_up()
+    run = setup.run(after=2, then=lose_the_rates_and_abort)
+    assert "rates_not_restored" in run.run_file.read_text(encoding="utf-8")
+    assert (run.outcome.unsafe, setup.rig.audit().moving) == ((), False)
+
+
+def test_a_refused_run_leaves_a_ramp_by_hand_and_the_source_alone(set_up):
+    setup = set_up(field=5.0, tables={"reading": {"time_constant": "200 ms"}})
+    setup.send("source", ":OUTP 1")
+    with Bench() as bench:
+        magnet = bench.connect(find_model(Magnet, "ami430"), setup.rig.endpoints["magnet"].address)
+        magnet.start_ramp(0.0, 0.005)
+    before = setup.rig.settings()
+    assert setup.run().outcome.exit_status == 2
+    assert setup.rig.settings() == before
+    assert (setup.rig.audit().moving, setup.rig.audit().source_on) == (True, True)
 
 
 def test_a_real_magnet_never_runs_on_a_hurried_clock(set_up):
@@ -297,6 +330,15 @@ def test_one_false_report_of_a_quench_does_not_leave_the_magnet_ramping(desk):
     del at.driver.status
     at.magnet.hold()
     assert not at.rig.audit().moving
+
+
+def test_a_supplys_own_run_down_is_not_held(desk):
+    at = desk(field=2.0)
+    at.magnet.engage()
+    at.magnet.start_ramp(0.0)
+    at.misreport(running_down=True)
+    at.magnet.hold()
+    assert at.rig.audit().moving
 
 
 def test_a_hold_that_is_not_obeyed_is_an_error(desk):

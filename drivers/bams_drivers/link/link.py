@@ -26,6 +26,7 @@ class Link:
         self.wire = wire
         self.options = options
         self.recoveries = 0  # exchanges that succeeded only after a retry
+        self.lost = False  # whether the latest exchange ran out of attempts
         self._dialogue = Dialogue(name, wire, open_transport)
         self._lock = threading.RLock()
         self._inside_exchange = False
@@ -135,8 +136,10 @@ class Link:
                     log.info("%s: %s; resynchronising", self.name, trouble)
                 else:
                     self.recoveries += attempt > 0
+                    self.lost = False
                     return result
             self.close()
+            self.lost = True
             raise LinkLost(
                 f"{self.name} gave no usable answer in {self.options.attempts} attempts "
                 f"({trouble}). {self.wire.remedy}"

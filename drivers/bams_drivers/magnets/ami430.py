@@ -1,13 +1,16 @@
 """American Magnetics Model 430."""
 
-from functools import partial
-
 from bams_drivers.errors import Refusal
 from bams_drivers.link.link import Link
 from bams_drivers.link.replies import NUMBER
 from bams_drivers.link.wire import SerialPort, Wire
-from bams_drivers.magnets.ramps import rate_on_wire, segments_to_set, towards_zero
-from bams_drivers.roles.magnet import Heater, Magnet, MagnetStatus
+from bams_drivers.magnets.ramps import (
+    MagnetWithStoredRates,
+    rate_on_wire,
+    segments_to_set,
+    towards_zero,
+)
+from bams_drivers.roles.magnet import Heater, MagnetStatus
 
 _STATES = {
     **dict.fromkeys((1, 4, 5, 6), "moving"),
@@ -18,7 +21,7 @@ _STATES = {
 }
 
 
-class AMI430(Magnet):
+class AMI430(MagnetWithStoredRates):
     """Works in whichever units the supply is set to, and leaves them so."""
 
     wire = Wire(
@@ -51,6 +54,7 @@ class AMI430(Magnet):
             quenched=state == "quenched",
             heater=Heater.CHANGING if state == "switching" else heater,
             fault="an external ramp-down is active" if state == "running down" else None,
+            running_down=state == "running down",
         )
 
     def hold(self) -> None:
@@ -64,14 +68,9 @@ class AMI430(Magnet):
             lambda: abs(self.link.ask_number("FIELD:TARG?") - wire_target) < 1.5e-4,
         )
         wire_rate = rate_on_wire(self.link, rate / self._tesla * self._seconds, 7, self._rate_unit)
-        count = self.link.ask_choice("RAMP:RATE:SEG?", {n: n for n in range(1, 11)})
-        segments = [self._segment(index) for index in range(count)]
         ramp = (self.status().supply_field / self._tesla, wire_target)
-        for index in segments_to_set(segments, ramp, wire_rate):
-            self.link.set(
-                f"CONF:RAMP:RATE:FIELD {index + 1},{wire_rate:.7f},{segments[index][0]:.10g}",
-                partial(self._has_rate, index, wire_rate),
-            )
+        for index in segments_to_set(self._segments(), ramp, wire_rate):
+            self._set_rate(index, wire_rate * self._tesla / self._seconds)
 
     def go(self, target: float) -> None:
         self.link.once(lambda: self.link.write("RAMP"))
@@ -84,8 +83,20 @@ class AMI430(Magnet):
         rate, bound = self.link.ask_numbers(query, rf"({NUMBER}), ?({NUMBER})")
         return bound, rate
 
-    def _has_rate(self, index: int, rate: float) -> bool:
-        return abs(self._segment(index)[1] - rate) <= 1e-3 * rate
+    def _segments(self) -> list[tuple[float, float]]:
+        count = self.link.ask_choice("RAMP:RATE:SEG?", {n: n for n in range(1, 11)})
+        return [self._segment(index) for index in range(count)]
+
+    def _rates(self) -> list[float]:
+        self._read_units()
+        return [rate * self._tesla / self._seconds for _, rate in self._segments()]
+
+    def _set_rate(self, index: int, rate: float) -> None:
+        wire_rate, bound = rate / self._tesla * self._seconds, self._segment(index)[0]
+        self.link.set(
+            f"CONF:RAMP:RATE:FIELD {index + 1},{wire_rate:.7f},{bound:.10g}",
+            lambda: abs(self._segment(index)[1] - wire_rate) <= 1e-3 * wire_rate,
+        )
 
     def _read_units(self) -> None:
         self._tesla, field_unit = self.link.ask_choice(

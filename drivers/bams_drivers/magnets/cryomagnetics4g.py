@@ -1,21 +1,25 @@
 """Cryomagnetics 4G."""
 
-from functools import partial
 from typing import Annotated
 
 from bams_drivers.driver import Option
 from bams_drivers.link.link import Link
 from bams_drivers.link.replies import NUMBER
 from bams_drivers.link.wire import Wire
-from bams_drivers.magnets.ramps import rate_on_wire, segments_to_set, towards_zero
-from bams_drivers.roles.magnet import Heater, Magnet, MagnetStatus
+from bams_drivers.magnets.ramps import (
+    MagnetWithStoredRates,
+    rate_on_wire,
+    segments_to_set,
+    towards_zero,
+)
+from bams_drivers.roles.magnet import Heater, MagnetStatus
 
 _QUENCH, _MODULE_FAULT = 4, 8
 _RANGES = 5
 _LIMITS = {"UP": "ULIM", "DOWN": "LLIM"}
 
 
-class Cryomagnetics4G(Magnet):
+class Cryomagnetics4G(MagnetWithStoredRates):
     """Works in amperes or kilogauss, as it finds the supply, and leaves it so.
 
     The supply tells neither its coil constant nor whether a switch is fitted.
@@ -64,14 +68,12 @@ class Cryomagnetics4G(Magnet):
         start = self._field("IOUT")
         wire_rate = rate_on_wire(link, rate / tesla_per_amp, 4, "A/s")
         segments = [
-            (link.ask_number(f"RANGE? {index}"), link.ask_number(f"RATE? {index}"))
-            for index in range(_RANGES)
+            (link.ask_number(f"RANGE? {index}"), stored)
+            for index, stored in enumerate(self._rates())
         ]
         ramp = (start / tesla_per_amp, target / tesla_per_amp)
         for index in segments_to_set(segments, ramp, wire_rate):
-            link.set(
-                f"REMOTE;RATE {index} {wire_rate:.4f}", partial(self._has_rate, index, wire_rate)
-            )
+            self._set_rate(index, wire_rate)
 
         self._direction = None
         if abs(target - start) > self.field_resolution:
@@ -102,8 +104,14 @@ class Cryomagnetics4G(Magnet):
         word = self.link.ask("SWEEP?", pattern)[0].upper()
         return "REST" if word in ("PAUSE", "STANDBY") else word
 
-    def _has_rate(self, index: int, rate: float) -> bool:
-        return abs(self.link.ask_number(f"RATE? {index}") - rate) < 0.6e-4
+    def _rates(self) -> list[float]:
+        return [self.link.ask_number(f"RATE? {index}") for index in range(_RANGES)]
+
+    def _set_rate(self, index: int, rate: float) -> None:
+        self.link.set(
+            f"REMOTE;RATE {index} {rate:.4f}",
+            lambda: abs(self.link.ask_number(f"RATE? {index}") - rate) < 0.6e-4,
+        )
 
     def _set_limit(self, name: str, field: float) -> None:
         tesla = self._reading(name)[1]

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from bams_drivers.link.oxford import letter_wire, read_parameter, set_parameter, take_control
-from bams_drivers.magnets.ramps import rate_on_wire, towards_zero
-from bams_drivers.roles.magnet import Heater, Magnet, MagnetStatus
+from bams_drivers.magnets.ramps import MagnetWithStoredRates, rate_on_wire, towards_zero
+from bams_drivers.roles.magnet import Heater, MagnetStatus
 
 _SUPPLY_FIELD, _TARGET, _RATE, _PERSISTENT_FIELD, _TRIP_FIELD = 7, 8, 9, 18, 19
 _HOLD, _TO_TARGET, _TO_ZERO = 0, 1, 2
@@ -24,19 +24,23 @@ class _Flags(NamedTuple):
         return bool(self.system & 1)
 
     @property
+    def running_down(self) -> bool:
+        return self.control >= 4
+
+    @property
     def fault(self) -> str | None:
         faults = {
             "it is overheated": self.system & 2,
             "it is warming up": self.system & 4,
             "it has an internal fault": self.system & 8,
             "its current is beyond its safe limit": self.limit & (4 | 8),
-            "an automatic run-down is active": self.control >= 4,
+            "an automatic run-down is active": self.running_down,
             "the switch heater draws too little current": self.heater == 5,
         }
         return ", ".join(fault for fault, present in faults.items() if present) or None
 
 
-class IPS120(Magnet):
+class IPS120(MagnetWithStoredRates):
     wire = letter_wire(r"IPS ?120")
     _quench_forgotten = False  # by the supply, because a hold crossed it
 
@@ -55,7 +59,9 @@ class IPS120(Magnet):
             target = read_parameter(self.link, _TARGET) if flags.activity == _TO_TARGET else 0.0
             moving = abs(target - supply) > self.field_resolution and not flags.quenched
         quenched = flags.quenched or self._quench_forgotten
-        return MagnetStatus(field, supply, moving, quenched, heater, flags.fault)
+        return MagnetStatus(
+            field, supply, moving, quenched, heater, flags.fault, flags.running_down
+        )
 
     def hold(self) -> None:
         """A hold clears a quench, so it looks before, and at the trip field before and after."""
@@ -71,8 +77,7 @@ class IPS120(Magnet):
         self._quench_forgotten |= read_parameter(self.link, _TRIP_FIELD) != trip_field
 
     def prepare_ramp(self, target: float, rate: float) -> None:
-        wire_rate = rate_on_wire(self.link, 60 * rate, 3, "T/min")
-        set_parameter(self.link, f"T{wire_rate:.3f}", _RATE, tolerance=1.1e-3)
+        self._set_rate(0, rate_on_wire(self.link, 60 * rate, 3, "T/min"))
         set_parameter(self.link, f"J{towards_zero(target, 4):.4f}", _TARGET, tolerance=1.1e-3)
 
     def go(self, target: float) -> None:
@@ -81,6 +86,12 @@ class IPS120(Magnet):
     def switch_heater(self, on: bool) -> None:
         self.hold()  # the heater cannot be switched while the output is clamped
         self.link.once(lambda: self.link.ask(f"H{on:d}", "H"))
+
+    def _rates(self) -> list[float]:
+        return [read_parameter(self.link, _RATE)]
+
+    def _set_rate(self, index: int, rate: float) -> None:
+        set_parameter(self.link, f"T{towards_zero(rate, 3):.3f}", _RATE, tolerance=1.1e-3)
 
     def _flags(self) -> _Flags:
         digits = self.link.ask("X", r"X(\d)(\d)A([0124])C([0-7])H([01258])M\d(\d)P\d\d")

@@ -1,14 +1,18 @@
 """Lake Shore Model 625."""
 
 import time
-from functools import partial
 
 from bams_drivers.errors import PassingTrouble, Refusal
 from bams_drivers.link.lake_shore import lake_shore_wire
 from bams_drivers.link.link import Link
 from bams_drivers.link.replies import NUMBER
-from bams_drivers.magnets.ramps import rate_on_wire, segments_to_set, towards_zero
-from bams_drivers.roles.magnet import Heater, Magnet, MagnetStatus
+from bams_drivers.magnets.ramps import (
+    MagnetWithStoredRates,
+    rate_on_wire,
+    segments_to_set,
+    towards_zero,
+)
+from bams_drivers.roles.magnet import Heater, MagnetStatus
 
 _RAMP_DONE, _QUENCH = 2, 32
 _UNKNOWN_CURRENT = 99.9999
@@ -24,7 +28,7 @@ _OPERATIONAL_FAULTS = {
 }
 
 
-class LakeShore625(Magnet):
+class LakeShore625(MagnetWithStoredRates):
     """Works in amperes, with the supply's own field constant."""
 
     wire = lake_shore_wire("625", baud_rate=9600)
@@ -75,14 +79,9 @@ class LakeShore625(Magnet):
             )
         if link.ask_integer("XPGM?") != 0:
             raise Refusal(f"{link.name} follows its analogue input. Set it to internal control.")
-        link.set_number("RATE", wire_rate, tolerance=0.6e-4)
-        if link.ask_flag("RSEG?"):
-            segments = [self._segment(index) for index in range(_SEGMENTS)]
-            for index in segments_to_set(segments, (link.ask_number("RDGI?"), amps), wire_rate):
-                link.set(
-                    f"RSEGS {index + 1},{segments[index][0]:.4f},{wire_rate:.4f}",
-                    partial(self._has_rate, index, wire_rate),
-                )
+        self._set_rate(0, wire_rate)
+        for index in segments_to_set(self._segments(), (link.ask_number("RDGI?"), amps), wire_rate):
+            self._set_rate(index + 1, wire_rate)
 
     def go(self, target: float) -> None:
         self.link.once(lambda: self.link.write(f"SETI {self._amps(target):.4f}"))
@@ -119,9 +118,23 @@ class LakeShore625(Magnet):
             time.sleep(0.05)
         return done
 
-    def _segment(self, index: int) -> tuple[float, float]:
-        bound, rate = self.link.ask_numbers(f"RSEGS? {index + 1}", rf"({NUMBER}),({NUMBER})")
+    def _segment(self, number: int) -> tuple[float, float]:
+        bound, rate = self.link.ask_numbers(f"RSEGS? {number}", rf"({NUMBER}),({NUMBER})")
         return bound, rate
 
-    def _has_rate(self, index: int, rate: float) -> bool:
-        return abs(self._segment(index)[1] - rate) < 0.6e-4
+    def _segments(self) -> list[tuple[float, float]]:
+        in_use = _SEGMENTS if self.link.ask_flag("RSEG?") else 0
+        return [self._segment(index + 1) for index in range(in_use)]
+
+    def _rates(self) -> list[float]:
+        """The plain one, then those of the segments."""
+        return [self.link.ask_number("RATE?"), *(rate for _, rate in self._segments())]
+
+    def _set_rate(self, index: int, rate: float) -> None:
+        if index == 0:
+            self.link.set_number("RATE", rate, tolerance=0.6e-4)
+        else:
+            self.link.set(
+                f"RSEGS {index},{self._segment(index)[0]:.4f},{rate:.4f}",
+                lambda: abs(self._segment(index)[1] - rate) < 0.6e-4,
+            )

@@ -4,8 +4,8 @@ from bams_drivers.errors import BadOption, Refusal
 from bams_drivers.link.link import Link
 from bams_drivers.link.replies import NUMBER
 from bams_drivers.link.wire import Wire
-from bams_drivers.magnets.ramps import rate_on_wire, towards_zero
-from bams_drivers.roles.magnet import Heater, Magnet, MagnetStatus
+from bams_drivers.magnets.ramps import MagnetWithStoredRates, rate_on_wire, towards_zero
+from bams_drivers.roles.magnet import Heater, MagnetStatus
 
 _QUENCH = 0x100
 # The other bits of the status word are undefined, and can be set on a healthy supply.
@@ -19,7 +19,7 @@ _FAULTS = {
 _PREFIXES = {"": 1.0, "m": 1e-3, "u": 1e-6, "n": 1e-9}
 
 
-class MercuryIPS(Magnet):
+class MercuryIPS(MagnetWithStoredRates):
     """Drives the Z group. Whether a switch is fitted is something it does not reliably tell."""
 
     wire = Wire(
@@ -69,7 +69,7 @@ class MercuryIPS(Magnet):
         self.link.exchange(look_and_hold)
 
     def prepare_ramp(self, target: float, rate: float) -> None:
-        self._set_signal("RFST", rate_on_wire(self.link, 60 * rate, 4, "T/min"))
+        self._set_rate(0, rate_on_wire(self.link, 60 * rate, 4, "T/min"))
         self._set_signal("FSET", towards_zero(target, 4))
 
     def go(self, target: float) -> None:
@@ -78,6 +78,12 @@ class MercuryIPS(Magnet):
     def switch_heater(self, on: bool) -> None:
         self.hold()  # a clamped output must not be joined to the magnet
         self._set_once("SIG:SWHT", "ON" if on else "OFF")
+
+    def _rates(self) -> list[float]:
+        return [self._signal("RFST")]
+
+    def _set_rate(self, index: int, rate: float) -> None:
+        self._set_signal("RFST", rate)
 
     def _read(self, noun: str, pattern: str) -> tuple[str, ...]:
         return self.link.ask(f"READ:{self._device}:{noun}", f"STAT:{self._device}:{noun}:{pattern}")

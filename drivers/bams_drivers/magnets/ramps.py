@@ -1,12 +1,42 @@
 """Putting a ramp into a supply's own terms."""
 
 import math
+from abc import abstractmethod
 from collections.abc import Sequence
 
 from bams_drivers.errors import Refusal
 from bams_drivers.link.link import Link
+from bams_drivers.roles.magnet import Magnet
 
 _GRAZING = 1e-3  # of a segment's bound
+
+
+class MagnetWithStoredRates(Magnet):
+    """A supply that keeps its rates, which the next ramp from its front panel would use."""
+
+    _found_rates: list[float] | None = None
+
+    @abstractmethod
+    def _rates(self) -> list[float]:
+        """Each stored rate, in a unit that the front panel cannot change."""
+
+    @abstractmethod
+    def _set_rate(self, index: int, rate: float) -> None: ...
+
+    def start_ramp(self, target: float, rate: float) -> None:
+        self._found_rates = self._found_rates or self._rates()
+        super().start_ramp(target, rate)
+
+    def restore_rates(self) -> None:
+        if self._found_rates is None:
+            return
+        if self._require_no_quench().moving:
+            raise Refusal(f"{self.link.name} is still ramping.")
+        for index, (found, present) in enumerate(
+            zip(self._found_rates, self._rates(), strict=False)
+        ):
+            if not math.isclose(found, present):
+                self._set_rate(index, found)
 
 
 def towards_zero(value: float, decimals: int) -> float:

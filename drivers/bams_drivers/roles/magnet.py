@@ -26,6 +26,7 @@ class MagnetStatus:
     quenched: bool
     heater: Heater
     fault: str | None = None  # any other trouble that the supply reports
+    running_down: bool = False  # by the supply's own protection, as when the helium is low
 
 
 class Magnet(Driver):
@@ -55,6 +56,9 @@ class Magnet(Driver):
     def switch_heater(self, on: bool) -> None:
         """Send the heater command, through `link.once`. Never use a variant that forces it."""
         raise Refusal(f"{self.link.name} has no switch heater that can be set.")
+
+    def restore_rates(self) -> None:
+        """On a supply that is holding, put back the stored rates that ramps have overwritten."""
 
     def start_ramp(self, target: float, rate: float) -> None:
         """Send the supply towards `target` at `rate` (T/s), and return at once."""

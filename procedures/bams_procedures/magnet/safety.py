@@ -168,6 +168,8 @@ class SafeMagnet:
         status = self._look_if_possible()
         if self.quenched if status is None else status.quenched:
             return  # On some supplies a hold would clear the quench.
+        if status is not None and status.running_down:
+            return  # The supply's own protection knows better.
         if status is not None and not status.moving and not self._told_to_ramp:
             return
         for _ in range(_HOLD_ATTEMPTS):
@@ -178,6 +180,11 @@ class SafeMagnet:
                     return
             self._pace.clock.sleep(self._pace.poll_interval)
         raise RunError("The magnet supply was told to hold, but has not confirmed it.")
+
+    def restore_rates(self) -> None:
+        """Once the magnet is held, give the supply back the rates that it was found with."""
+        if not self.quenched:
+            self._magnet.restore_rates()
 
     def park(self) -> None:
         """Do what the lab file asks for at the end of a complete run."""
