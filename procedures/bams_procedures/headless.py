@@ -1,10 +1,12 @@
 """Running without a window, and stopping safely on a signal."""
 
+import ctypes
 import logging
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 from pymeasure.experiment import Worker
 
@@ -13,6 +15,8 @@ from bams_procedures.results import RunResults
 from bams_procedures.state import Outcome
 
 log = logging.getLogger(__name__)
+
+_CTRL_CLOSE_EVENT = 2  # Lower numbers are Ctrl-C and Ctrl-Break, which arrive as signals.
 
 
 @contextmanager
@@ -29,10 +33,34 @@ def abort_on_signals(abort: Callable[[int], None]) -> Iterator[None]:
             if number is not None and not under_nohup:
                 replaced[number] = signal.signal(number, lambda received, _: abort(received))
     try:
-        yield
+        with _console_closing_as_signal() if replaced else nullcontext():
+            yield
     finally:
         for number, handler in replaced.items():
             signal.signal(number, handler)
+
+
+@contextmanager
+def _console_closing_as_signal() -> Iterator[None]:
+    """Windows ends a process whose console is closed once its handler returns, or after 5 s."""
+    if sys.platform != "win32":
+        yield
+    else:
+        over = threading.Event()
+
+        def handle(event: int) -> bool:
+            if event < _CTRL_CLOSE_EVENT:
+                return False
+            signal.raise_signal(signal.SIGTERM)
+            return over.wait()
+
+        handler = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_ulong)(handle)
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, 1)
+        try:
+            yield
+        finally:
+            over.set()
+            ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, 0)
 
 
 def run_headless(

@@ -1,11 +1,16 @@
+import ctypes
 import signal
 import sys
 import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import pytest
 
 from bams_procedures import LabError, headless, load_lab, run_headless
 from bams_procedures.inspection import inspect_rig
+from bams_procedures.magnet.safety import SafeMagnet
 from tests.procedures.rigs import good
 from tests.procedures.trials import IN_PROCESS, OWN_PROCESS, run_trial
 
@@ -46,6 +51,23 @@ def test_repeated_signals_cannot_cut_short_the_stop(set_up, name):
     assert signal.getsignal(number) is handler
 
 
+def test_closing_a_windows_console_aborts_and_waits_for_the_run(monkeypatch):
+    """Against a stand-in for kernel32, which calls its handlers on a thread of their own."""
+    calls, aborts = [], []
+    kernel32 = SimpleNamespace(SetConsoleCtrlHandler=lambda *arguments: calls.append(arguments))
+    monkeypatch.setattr(headless, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(ctypes, "windll", SimpleNamespace(kernel32=kernel32), raising=False)
+    monkeypatch.setattr(ctypes, "WINFUNCTYPE", ctypes.CFUNCTYPE, raising=False)
+    with ThreadPoolExecutor() as windows, headless.abort_on_signals(aborts.append):
+        handler = calls[0][0]
+        assert handler(0) == 0
+        closing, deadline = windows.submit(handler, 2), time.monotonic() + 60
+        while not aborts and time.monotonic() < deadline:
+            time.sleep(0.01)
+        assert (aborts, closing.done()) == ([signal.SIGTERM], False)
+    assert (closing.result(), calls) == (1, [(handler, 1), (handler, 0)])
+
+
 def test_a_failing_view_does_not_stop_the_run(set_up):
     assert run_headless(set_up().procedure(), lambda: 1 / 0, interval=0.001).state == "complete"
 
@@ -60,6 +82,13 @@ def test_what_cannot_be_reached_is_said_loudly_and_the_rest_is_made_safe(set_up,
     assert alarm in run.outcome.message and alarm in run.run_file.read_text(encoding="utf-8")
     audit = setup.rig.audit()
     assert (audit.moving, audit.source_on) == (place == "magnet", place == "source")
+
+
+def test_the_source_does_not_wait_for_a_magnet_whose_link_is_dead(set_up, monkeypatch):
+    setup, source_on = set_up(link_timeout=0.1, tables={"magnet": {"attempts": 3}}), []
+    monkeypatch.setattr(SafeMagnet, "hold", lambda _: source_on.append(setup.rig.audit().source_on))
+    setup.run(after=3, then=lambda run: setup.rig.inject("magnet", "dead_link"))
+    assert source_on == [False]
 
 
 def test_a_late_reply_is_never_taken_for_the_next_reading(set_up):
