@@ -34,7 +34,7 @@ def check(
 
     try:
         lab = load_lab(lab_file)
-        print(f"{_describe_plan(lab)}\n", flush=True)
+        print(f"{_describe_limits(lab)}\n{_describe_plan(lab)}\n", flush=True)
         duration = inspect_rig(lab, show)
     except LabError as error:
         raise InputError(str(error)) from None
@@ -47,6 +47,13 @@ def check(
         print_error(problem)
     if problems:
         raise Exit(1)
+
+
+def _describe_limits(lab: Lab) -> str:
+    """In the units of a data sheet, where T/s written for T/min stands out."""
+    magnet = lab.magnet
+    rates = (f"{limit.rate * 60:g} T/min up to {limit.up_to:g} T" for limit in magnet.rate_limits)
+    return f"Magnet limits: {magnet.max_field:g} T; {', '.join(rates)}."
 
 
 def _describe_plan(lab: Lab) -> str:

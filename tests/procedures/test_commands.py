@@ -5,8 +5,9 @@ import sys
 import pytest
 
 from bams_lab.cli import main
-from bams_procedures import estimate_duration, load_lab
-from bams_simulators import MODELS
+from bams_procedures import load_lab
+from bams_procedures.duration import estimate_duration
+from bams_simulators.models import MODELS
 
 
 @pytest.fixture
@@ -44,6 +45,7 @@ def test_check_reaches_each_instrument_and_changes_nothing(command, set_up, opti
     assert (status, setup.rig.settings()) == (0, before)
     assert output.lower().count("simulated") >= len(setup.rig.endpoints)
     assert "2.5000 T" in output and "Estimated duration: " in output
+    assert "Magnet limits: 9 T; 1.2 T/min up to 6 T, 0.9 T/min up to 9 T." in output
 
 
 def test_check_names_the_instrument_that_does_not_answer(command, set_up):

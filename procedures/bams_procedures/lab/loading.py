@@ -6,13 +6,17 @@ import json
 import os
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from functools import reduce
+from operator import getitem
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, cast, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from bams_drivers import BadOption, Wire, check_options
+from bams_drivers import BadOption, Wire
+from bams_drivers.options import check_options
 from bams_procedures.errors import LabError
 from bams_procedures.lab.agreement import Mistake, disagreements
 from bams_procedures.lab.models import driver_for
@@ -81,7 +85,7 @@ def _checked(tables: Mapping[str, Any], source: str, lab_file: str) -> Lab:
         details = error.errors()
         # A list whose only item is wrong is also reported as empty.
         shown = [item for item in details if not (item["type"] == "too_short" and item["input"])]
-        raise _refusal(source, map(_explain, shown)) from None
+        raise _refusal(source, (_explain(item, tables) for item in shown)) from None
     lab._path = lab_file
     if mistakes := [*disagreements(lab), *_driver_mistakes(lab)]:
         raise _refusal(source, mistakes)
@@ -89,7 +93,10 @@ def _checked(tables: Mapping[str, Any], source: str, lab_file: str) -> Lab:
 
 
 def _refusal(source: str, mistakes: Iterable[Mistake]) -> LabError:
-    lines = [f"{key}: {problem.rstrip('.')}." for key, problem in dict.fromkeys(mistakes)]
+    lines = [
+        f"{key}: {problem}{'' if problem.endswith(('.', '?')) else '.'}"
+        for key, problem in dict.fromkeys(mistakes)
+    ]
     if len(lines) == 1:
         return LabError(f"{source}: {lines[0]}")
     return LabError("\n  ".join([f"{source} has {len(lines)} mistakes:", *lines]))
@@ -111,20 +118,23 @@ def _driver_mistakes(lab: Lab) -> Iterator[Mistake]:
                 yield f"{name}.address", f"it is also that of {other}, which is another model"
 
 
-def _explain(error: ErrorDetails) -> Mistake:
+def _explain(error: ErrorDetails, tables: Mapping[str, Any]) -> Mistake:
     location, kind = error["loc"], error["type"]
     key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location)
     key = key.removeprefix(".")
     if kind == "missing":
         what = f"add the table [{key}]" if len(location) == 1 else "it has no default"
         near = difflib.get_close_matches(str(location[-1]), list(error["input"]), n=1, cutoff=0.75)
-        return key, f"missing; is {near[0]} a misspelling of it" if near else f"missing; {what}"
+        return key, f"missing; is {near[0]} a misspelling of it?" if near else f"missing; {what}"
     if kind == "extra_forbidden":
         known = _keys_of(location[:-1])
         hint = _suggestion(str(location[-1]), known)
         return key, "unknown key" + (hint or f"; the keys here are {', '.join(known)}")
     problem = error["msg"].removeprefix("Value error, ").replace("Input should", "it must")
-    written = json.dumps(error["input"], ensure_ascii=False, default=str)
+    value = error["input"]
+    with suppress(LookupError, TypeError):  # A quantity is quoted as written, not in SI units.
+        value = reduce(getitem, location, cast("Any", tables))
+    written = json.dumps(value, ensure_ascii=False, default=str)
     return f"{key} = {written}" if len(written) < 40 else key, _PLAIN_WORDS.get(kind, problem)
 
 

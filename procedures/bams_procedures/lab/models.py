@@ -5,7 +5,6 @@ from typing import Any
 
 from bams_drivers import (
     BadOption,
-    Driver,
     LockIn,
     Magnet,
     Source,
@@ -13,9 +12,10 @@ from bams_drivers import (
     Thermostat,
     Voltmeter,
     find_model,
-    model_names,
-    option_units,
 )
+from bams_drivers.driver import Driver
+from bams_drivers.models import model_names
+from bams_drivers.options import option_units
 from bams_procedures.lab.quantities import to_si
 from bams_procedures.lab.schema import Lab
 

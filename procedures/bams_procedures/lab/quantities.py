@@ -11,22 +11,24 @@ from pydantic import BeforeValidator, ValidationInfo
 _NUMBER_AND_UNIT = re.compile(
     r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*((?:[^\W\d]|[%°/ ])+)"
 )
+_PROPER_NAMES = re.compile("Tesla|Gauss|Oersted|Kelvin|Ohm")
 
 
 def to_si(text: object, unit: str, example: str, *, difference: bool = False) -> float:
     """The number of `unit` in `text`. A `difference` of 1 °C is 1 K, not 274.15 K."""
     if text == 0 and not isinstance(text, bool):
         return 0.0
-    match = _NUMBER_AND_UNIT.fullmatch(str(text).strip().replace("−", "-"))
+    match = _NUMBER_AND_UNIT.fullmatch(str(text).strip().replace("−", "-").replace("–", "-"))
     if match is None or not isinstance(text, str):
         raise ValueError(f'write a number with a decimal point and its unit, such as "{example}"')
     registry = pint.get_application_registry()  # type: ignore[no-untyped-call]
+    written = _PROPER_NAMES.sub(lambda name: name[0].lower(), match[2])
     try:
-        quantity = registry.Quantity(float(match[1]), match[2])
+        quantity = registry.Quantity(float(match[1]), written)
     except Exception:  # Pint's parser raises errors of many types.
         raise ValueError(f'the unit is unknown; write it like "{example}"') from None
     if difference:
-        quantity = quantity - registry.Quantity(0, match[2])
+        quantity = quantity - registry.Quantity(0, written)
     if unit.startswith("T") and not quantity.is_compatible_with(unit):
         # To Pint, gauss and oersted are of another dimension than tesla.
         quantity = registry.Quantity(quantity.magnitude, quantity.units) * registry("1e-4 T/G")
