@@ -52,7 +52,7 @@ def simulate(
 ) -> None:
     """Serve a simulated rig on 127.0.0.1 until stopped, and write a lab file for it."""
     from bams_lab.cli.simulation import FIRST_LINE, simulated_lab
-    from bams_simulators import RIG_FAULTS
+    from bams_simulators.faults import RIG_FAULTS
 
     faults = fault or []
     _require_known(faults)
@@ -83,7 +83,8 @@ def simulate(
 
 
 def _require_known(faults: list[str]) -> None:
-    from bams_simulators import RIG_FAULTS, SAMPLE_FAULTS
+    from bams_simulators.faults import RIG_FAULTS
+    from bams_simulators.sample.presets import SAMPLE_FAULTS
 
     known = SAMPLE_FAULTS | dict.fromkeys(RIG_FAULTS, "of the rig, once, in mid-sweep")
     listing = "\n".join(f"  {name:<27} {meaning}" for name, meaning in known.items())

@@ -8,15 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from bams_lab.errors import InputError
-from bams_simulators import (
-    MODELS,
-    HallBar,
-    Sample,
-    SharedClock,
-    SimulatedRig,
-    VanDerPauw,
-    with_fault,
-)
+from bams_simulators import HallBar, Sample, SimulatedRig, VanDerPauw, with_fault
+from bams_simulators.models import MODELS
+from bams_simulators.shared_clock import SharedClock
 
 Tables = Mapping[str, Mapping[str, Any]]
 

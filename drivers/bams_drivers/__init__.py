@@ -1,13 +1,11 @@
 """Small typed roles for the instruments of a magnetotransport rig, and drivers that play them."""
 
 from bams_drivers.bench import Bench
-from bams_drivers.driver import Driver, Option
+from bams_drivers.driver import Option
 from bams_drivers.errors import BadOption, InstrumentError, LinkLost, PassingTrouble, Refusal
 from bams_drivers.link.link import Link
 from bams_drivers.link.wire import SerialPort, Wire
-from bams_drivers.models import find_model, model_names
-from bams_drivers.options import check_options, option_units
-from bams_drivers.remote_clock import RemoteClock
+from bams_drivers.models import find_model
 from bams_drivers.roles.lock_in import LockIn, LockInReading, LockInSettings
 from bams_drivers.roles.magnet import Heater, Magnet, MagnetStatus
 from bams_drivers.roles.source import Source
@@ -18,7 +16,6 @@ from bams_drivers.roles.voltmeter import VoltageReading, Voltmeter
 __all__ = [
     "BadOption",
     "Bench",
-    "Driver",
     "Heater",
     "InstrumentError",
     "Link",
@@ -31,7 +28,6 @@ __all__ = [
     "Option",
     "PassingTrouble",
     "Refusal",
-    "RemoteClock",
     "SerialPort",
     "Source",
     "Switch",
@@ -39,8 +35,5 @@ __all__ = [
     "VoltageReading",
     "Voltmeter",
     "Wire",
-    "check_options",
     "find_model",
-    "model_names",
-    "option_units",
 ]

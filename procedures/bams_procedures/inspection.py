@@ -4,7 +4,8 @@ from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
 
-from bams_drivers import Driver, InstrumentError, LockIn, Magnet, Source, Thermostat
+from bams_drivers import InstrumentError, LockIn, Magnet, Source, Thermostat
+from bams_drivers.driver import Driver
 from bams_procedures.duration import estimate_duration
 from bams_procedures.errors import RunError
 from bams_procedures.lab.schema import Lab

@@ -4,17 +4,9 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import TypeVar, cast
 
-from bams_drivers import (
-    BadOption,
-    Bench,
-    Driver,
-    InstrumentError,
-    LockIn,
-    RemoteClock,
-    Source,
-    Thermostat,
-    Voltmeter,
-)
+from bams_drivers import BadOption, Bench, InstrumentError, LockIn, Source, Thermostat, Voltmeter
+from bams_drivers.driver import Driver
+from bams_drivers.remote_clock import RemoteClock
 from bams_procedures.errors import LabError, RunError
 from bams_procedures.lab.models import driver_for
 from bams_procedures.lab.schema import Lab, ReadingTable

@@ -2,17 +2,8 @@
 
 from contextlib import contextmanager
 
-from bams_drivers import (
-    Bench,
-    LockIn,
-    Magnet,
-    Source,
-    Switch,
-    Thermostat,
-    Voltmeter,
-    find_model,
-    model_names,
-)
+from bams_drivers import Bench, LockIn, Magnet, Source, Switch, Thermostat, Voltmeter, find_model
+from bams_drivers.models import model_names
 from bams_simulators import SimulatedRig, SteppedClock
 
 PASSING_FAULTS = ("timeout", "late_reply", "garbled_reply", "dropped_link", "lost_command")

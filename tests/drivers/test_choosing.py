@@ -4,17 +4,9 @@ import subprocess
 import sys
 
 import pytest
-from bams_drivers import (
-    BadOption,
-    Magnet,
-    Source,
-    Switch,
-    Voltmeter,
-    check_options,
-    find_model,
-    option_units,
-)
 
+from bams_drivers import BadOption, Magnet, Source, Switch, Voltmeter, find_model
+from bams_drivers.options import check_options, option_units
 from tests.drivers.rigs import wired
 
 FOUR_G = {"tesla_per_amp": 0.1, "persistent_switch": True}

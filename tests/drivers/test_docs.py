@@ -5,12 +5,14 @@ import tomllib
 from pathlib import Path
 
 import pytest
-from bams_drivers import Voltmeter, find_model
-from bams_drivers.options import LINK_OPTIONS
-from bams_simulators import MODELS, SAMPLE_FAULTS, Sample
-from bams_simulators.faults import ALL_FAULTS
 from pytest import approx
 
+from bams_drivers import Voltmeter, find_model
+from bams_drivers.options import LINK_OPTIONS
+from bams_simulators import Sample
+from bams_simulators.faults import ALL_FAULTS
+from bams_simulators.models import MODELS
+from bams_simulators.sample.presets import SAMPLE_FAULTS
 from tests.drivers.rigs import IMPATIENT, wired
 
 DOCS = Path(__file__).parents[2] / "docs"

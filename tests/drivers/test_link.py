@@ -5,6 +5,10 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
+from pytest import approx
+
 from bams_drivers import (
     BadOption,
     Bench,
@@ -18,10 +22,6 @@ from bams_drivers import (
     find_model,
 )
 from bams_drivers.link.wire import LinkOptions
-from hypothesis import example, given
-from hypothesis import strategies as st
-from pytest import approx
-
 from tests.drivers.rigs import IMPATIENT, answering, wired
 
 

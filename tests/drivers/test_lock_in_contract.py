@@ -3,10 +3,11 @@
 import math
 
 import pytest
-from bams_drivers import LockIn, LockInReading, LockInSettings, Refusal, model_names
-from bams_simulators import Sample, with_fault
 from pytest import approx
 
+from bams_drivers import LockIn, LockInReading, LockInSettings, Refusal
+from bams_drivers.models import model_names
+from bams_simulators import Sample, with_fault
 from tests.drivers.rigs import IMPATIENT, PASSING_FAULTS, wired
 
 QUIET = Sample(noise=0, noise_volts=0, misalignment=0)

@@ -5,9 +5,9 @@ import socket
 import sys
 
 import pytest
-from bams_drivers import BadOption, Bench, LinkLost, Magnet, PassingTrouble, find_model
 from pytest import approx
 
+from bams_drivers import BadOption, Bench, LinkLost, Magnet, PassingTrouble, find_model
 from tests.drivers.rigs import wired
 
 PPMS = find_model(Magnet, "ppms")

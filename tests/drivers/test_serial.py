@@ -4,12 +4,12 @@ import sys
 from dataclasses import replace
 
 import pytest
+from pytest import approx
+
 from bams_drivers import Magnet, Thermostat, Voltmeter, find_model
 from bams_drivers.link.transport import _visa_settings
 from bams_drivers.link.wire import LinkOptions
 from bams_simulators import Sample, VanDerPauw
-from pytest import approx
-
 from tests.drivers.rigs import IMPATIENT, wired
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs pseudo-terminals")

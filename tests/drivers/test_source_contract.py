@@ -3,10 +3,12 @@
 import math
 
 import pytest
-from bams_drivers import BadOption, LockIn, Refusal, Source, find_model, model_names
-from bams_simulators import MODELS, Sample
 from pytest import approx
 
+from bams_drivers import BadOption, LockIn, Refusal, Source, find_model
+from bams_drivers.models import model_names
+from bams_simulators import Sample
+from bams_simulators.models import MODELS
 from tests.drivers.rigs import IMPATIENT, PASSING_FAULTS, wired
 
 QUIET = Sample(noise=0, noise_volts=0, thermal_offset=0)

@@ -1,10 +1,12 @@
 """What every switch promises."""
 
 import pytest
-from bams_drivers import BadOption, Refusal, Switch, model_names
-from bams_simulators import MODELS, Sample, VanDerPauw
 from pytest import approx
 
+from bams_drivers import BadOption, Refusal, Switch
+from bams_drivers.models import model_names
+from bams_simulators import Sample, VanDerPauw
+from bams_simulators.models import MODELS
 from tests.drivers.rigs import IMPATIENT, PASSING_FAULTS, wired
 
 DISC = Sample(geometry=VanDerPauw(), noise=0, noise_volts=0, thermal_offset=0)

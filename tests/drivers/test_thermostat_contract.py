@@ -3,10 +3,11 @@
 import math
 
 import pytest
-from bams_drivers import Refusal, Thermostat, find_model, model_names
-from bams_simulators import MODELS
 from pytest import approx
 
+from bams_drivers import Refusal, Thermostat, find_model
+from bams_drivers.models import model_names
+from bams_simulators.models import MODELS
 from tests.drivers.rigs import IMPATIENT, PASSING_FAULTS, answering, wired
 
 every_thermostat = pytest.mark.parametrize("model", model_names(Thermostat))

@@ -3,10 +3,11 @@
 import math
 
 import pytest
-from bams_drivers import Refusal, Voltmeter, model_names
-from bams_simulators import Sample
 from pytest import approx
 
+from bams_drivers import Refusal, Voltmeter
+from bams_drivers.models import model_names
+from bams_simulators import Sample
 from tests.drivers.rigs import IMPATIENT, PASSING_FAULTS, wired
 
 QUIET = Sample(noise=0, noise_volts=0, misalignment=0)

@@ -4,7 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from bams_procedures import estimate_duration, load_lab
+from bams_procedures import load_lab
+from bams_procedures.duration import estimate_duration
 from bams_procedures.lag import FilteredField
 from bams_simulators import Sample
 from tests.procedures.rigs import good

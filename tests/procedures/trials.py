@@ -18,9 +18,11 @@ import numpy as np
 
 from bams_lab import read_sweeps
 from bams_lab.cli.simulation import CLOCK_SPEED
-from bams_procedures import estimate_duration, load_lab
+from bams_procedures import load_lab
+from bams_procedures.duration import estimate_duration
 from bams_procedures.run_file.record import read_record
-from bams_simulators import MODELS, SharedClock
+from bams_simulators.models import MODELS
+from bams_simulators.shared_clock import SharedClock
 from tests.procedures.rigs import finish, good, limits_passed, quick_setup
 
 PASSING = ("timeout", "late_reply", "garbled_reply", "dropped_link")

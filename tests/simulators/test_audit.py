@@ -1,10 +1,11 @@
 """The audit catches each kind of mistreatment, so that an empty one proves something."""
 
 import pytest
-from bams_drivers import Heater, InstrumentError
-from bams_simulators import RIG_FAULTS, Sample, SimulatedRig, SteppedClock, VanDerPauw
 from pytest import approx
 
+from bams_drivers import Heater, InstrumentError
+from bams_simulators import Sample, SimulatedRig, SteppedClock, VanDerPauw
+from bams_simulators.faults import RIG_FAULTS
 from tests.drivers.rigs import wired
 
 LIMITS = [(5.0, 0.02), (9.0, 0.01)]

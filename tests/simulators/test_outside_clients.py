@@ -6,9 +6,9 @@ Each sets something through the outside driver and checks it in the simulated wo
 import math
 
 import pytest
-from bams_simulators import Sample, VanDerPauw
 from pytest import approx
 
+from bams_simulators import Sample, VanDerPauw
 from tests.drivers.rigs import wired
 
 pytestmark = pytest.mark.filterwarnings("ignore:Parameter ch._databuffer")

@@ -5,11 +5,12 @@ import statistics
 from dataclasses import replace
 
 import pytest
-from bams_simulators import SAMPLE_FAULTS, Carrier, Sample, VanDerPauw, with_fault
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
+from bams_simulators import Carrier, Sample, VanDerPauw, with_fault
+from bams_simulators.sample.presets import SAMPLE_FAULTS
 from tests.drivers.rigs import wired
 
 E = 1.602176634e-19

@@ -8,16 +8,20 @@ import threading
 import time
 
 import pytest
-from bams_drivers import Bench, LockIn, Magnet, RemoteClock, Source, find_model
-from bams_simulators import MODELS, ScaledClock, SharedClock, SimulatedRig, SteppedClock
-from bams_simulators.cryostat.low_pass import LowPass
 from pytest import approx
 
+from bams_drivers import Bench, LockIn, Magnet, Source, find_model
+from bams_drivers.remote_clock import RemoteClock
+from bams_simulators import ScaledClock, SimulatedRig, SteppedClock
+from bams_simulators.cryostat.low_pass import LowPass
+from bams_simulators.models import MODELS
+from bams_simulators.shared_clock import SharedClock
 from tests.drivers.rigs import wired
 
 SERVE = """
 import json, sys
-from bams_simulators import *
+from bams_simulators import Carrier, Sample, SimulatedRig
+from bams_simulators.shared_clock import SharedClock
 sample = Sample((Carrier(0.5, 1e16, width=0),), noise=0, noise_volts=0, misalignment=0)
 with SimulatedRig(sample, clock=SharedClock(1e5)) as rig:
     addresses = {place: endpoint.address for place, endpoint in rig.endpoints.items()}
