@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 from importlib import import_module
-from typing import Any
 
 import numpy as np
 
+from bams_lab.analysis.arguments import checked_sweep
 from bams_lab.analysis.fitting import Account, classical_curves
 from bams_lab.analysis.options import Options
 from bams_lab.analysis.result import Analysis
@@ -17,7 +17,7 @@ from bams_lab.findings import Finding
 from bams_lab.methods.choice import Choice
 from bams_lab.methods.names import HOMES
 from bams_lab.methods.opinion import Opinion, Question
-from bams_lab.spectrum.curves import as_channels
+from bams_lab.spectrum.curves import Errors, as_channels
 from bams_lab.spectrum.threads import one_thread
 from bams_lab.sweep import Sweep
 
@@ -28,7 +28,15 @@ _POOR, _HOPELESS = 0.01, 0.2
 
 
 def compare_methods(
-    sweep: Sweep, *, carriers: int | None = None, peak_shape: str = "sharp", **options: Any
+    sweep: Sweep,
+    *,
+    min_field: float | None = None,
+    max_field: float | None = None,
+    errors: Errors | None = None,
+    rescue: bool = True,
+    anisotropy: tuple[float, float] | None = None,
+    carriers: int | None = None,
+    peak_shape: str = "sharp",
 ) -> dict[str, Analysis]:
     """The sweep by every method, the default first. Options are those of `analyze_sweep`.
 
@@ -36,8 +44,9 @@ def compare_methods(
     """
     choices = [Choice(name) for name in HOMES]
     choices[list(HOMES).index("multicarrier")] = Choice("multicarrier", carriers, peak_shape)
+    options = Options(min_field, max_field, errors, rescue, anisotropy)
     with one_thread():
-        study = study_sweep(sweep, Options(**options))
+        study = study_sweep(checked_sweep(sweep), options)
         results = {"bams": study.analysis}
         for choice in choices:
             try:

@@ -7,6 +7,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from bams_lab.analysis.arguments import checked_sweep
 from bams_lab.analysis.options import Options
 from bams_lab.analysis.result import Analysis
 from bams_lab.analysis.study import Study, study_sweep
@@ -51,6 +52,8 @@ def analyze(
         peak_shape: For "multicarrier", "sharp" or "non-degenerate".
     """
     fields, rho = checked_points(field, rho_xx, rho_xy)
+    if isinstance(temperature, Real) and temperature < 0:
+        raise InputError(f"temperature must be in kelvin, so it cannot be {temperature}.")
     if thickness is not None:
         if not (isinstance(thickness, Real) and 0 < thickness < math.inf):
             raise InputError(f"thickness must be a positive number of metres, not {thickness!r}.")
@@ -84,9 +87,16 @@ def analyze_sweep(
     peak_shape: str = "sharp",
 ) -> Analysis:
     """`analyze` for a sweep from `read_sweeps`, whose warnings pass into the result."""
-    options = Options(min_field, max_field, errors, rescue, anisotropy)
     return examine(
-        sweep, method=method, carriers=carriers, peak_shape=peak_shape, **vars(options)
+        checked_sweep(sweep),
+        method=method,
+        min_field=min_field,
+        max_field=max_field,
+        errors=errors,
+        rescue=rescue,
+        anisotropy=anisotropy,
+        carriers=carriers,
+        peak_shape=peak_shape,
     ).analysis
 
 

@@ -17,8 +17,8 @@ _BEYOND_NOISE = 6.0
 def beck_anderson(question: Question) -> Opinion:
     if question.anisotropy is not None:
         raise InputError(
-            "beck-anderson has no anisotropic form: its envelope holds for isotropic carriers "
-            "alone. Leave out the anisotropy, and look for a mirror peak, or use another method."
+            "The Beck–Anderson envelope has no anisotropic form. Leave out the anisotropy and "
+            "look for a mirror peak, or use another method."
         )
     envelope, grid = best_envelope(question), mobility_grid(question.curves)
     mobility, height = envelope.peaks(grid)

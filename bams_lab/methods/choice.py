@@ -19,7 +19,7 @@ class Choice:
         if self.method not in METHODS:
             raise InputError(
                 f"There is no method {self.method!r} for a single result. "
-                f"Choose one of {', '.join(METHODS)}."
+                f"Choose one of {', '.join(METHODS)}; or call compare_methods for all of them."
             )
         count = self.carriers
         whole = isinstance(count, Integral) and not isinstance(count, bool)

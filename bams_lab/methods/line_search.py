@@ -154,9 +154,8 @@ def _refined(
     count, top = len(mobility), float(np.arcsinh(equations.grid[-1] / equations.unit))
 
     def unpack(values: Array) -> tuple[Array, Array]:
-        return equations.unit * np.sinh(values[:count]), values[
-            count:
-        ] if shape.parameters else form
+        position, fitted = values[:count], values[count:]
+        return equations.unit * np.sinh(position), fitted if shape.parameters else form
 
     def solve(values: Array) -> tuple[Array, Array]:
         mobility, form = unpack(values)

@@ -1,0 +1,29 @@
+"""What a Python caller hands in as a sweep, checked and made into arrays."""
+
+from dataclasses import replace
+from numbers import Real
+
+import numpy as np
+
+from bams_lab.errors import InputError
+from bams_lab.spectrum.curves import checked_points, real_vector
+from bams_lab.sweep import Sweep
+
+
+def checked_sweep(sweep: Sweep) -> Sweep:
+    """The same object if it holds arrays already: results are grouped by their sweep."""
+    if not isinstance(sweep, Sweep):
+        raise InputError(
+            f"Give one Sweep, not a {type(sweep).__name__}. read_sweeps(path) returns a list of "
+            "them, and analyze(field, rho_xx, rho_xy) takes arrays."
+        )
+    if not (sweep.temperature is None or isinstance(sweep.temperature, Real)):
+        raise InputError(f"temperature must be one number of kelvin, not {sweep.temperature!r}.")
+    field, rho = checked_points(sweep.field, sweep.rho_xx, sweep.rho_xy)
+    time = None if sweep.time is None else real_vector("time", sweep.time)
+    if time is not None and len(time) != len(field):
+        raise InputError(f"time has {len(time)} values, and field {len(field)}. Give as many.")
+    columns = (sweep.field, sweep.rho_xx, sweep.rho_xy, sweep.time)
+    if all(c is None or (type(c) is np.ndarray and c.dtype == float) for c in columns):
+        return sweep
+    return replace(sweep, field=field, rho_xx=rho[0], rho_xy=rho[1], time=time)

@@ -1,0 +1,42 @@
+"""A `Sweep` that a user has made, rather than `read_sweeps`."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from bams_lab import InputError, Sweep, analyze, analyze_sweep, compare_methods
+from tests.samples import Gas, sweep
+
+DATA = sweep([Gas(-1.2, 1e15, 0.05)], np.linspace(-9, 9, 60), constant=1e-3)
+
+
+@pytest.mark.parametrize("kind", [list, lambda values: pd.Series(values, index=range(5, 65))])
+def test_lists_and_series_do_as_well_as_arrays(kind):
+    analysis = analyze_sweep(Sweep(*map(kind, DATA), time=kind(range(60))))
+    assert analysis.carriers == analyze(*DATA).carriers
+    assert analysis.plot().axes
+
+
+def test_a_sweep_of_arrays_stays_the_same_object():
+    own = Sweep(*DATA)
+    assert analyze_sweep(own).sweep is own
+
+
+@pytest.mark.parametrize("function", [analyze_sweep, compare_methods])
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ([Sweep(*DATA)], "one Sweep, not a list"),
+        ("sweep.csv", "read_sweeps"),
+        (Sweep(*DATA, time=[1, 2]), "time has 2 values"),
+        (Sweep(*DATA, temperature="77 K"), "number of kelvin"),
+    ],
+)
+def test_mistakes_are_named(function, given, message):
+    with pytest.raises(InputError, match=message):
+        function(given)
+
+
+def test_a_temperature_below_zero_is_not_taken_for_its_size():
+    with pytest.raises(InputError, match="kelvin"):
+        analyze(*DATA, temperature=-196)
