@@ -1,0 +1,45 @@
+"""Later releases may add to the public surface, but not remove from it or change it."""
+
+import ast
+
+import pytest
+
+from tests.compatibility import surface
+
+
+def test_all_that_was_released_still_holds():
+    assert surface.broken(surface.released(), surface.present()) == []
+
+
+@pytest.mark.parametrize(
+    ("later", "allowed"),
+    [
+        (lambda path, scale=1.0, *, extra=None: None, True),
+        (lambda path=".", scale=1.0: None, True),
+        (lambda path, scale=1.0, *, extra: None, False),
+        (lambda path, scale=2.0: None, False),
+        (lambda path, *, scale=1.0: None, False),
+        (lambda file, scale=1.0: None, False),
+        (lambda path: None, False),
+    ],
+)
+def test_the_check_tells_an_addition_from_a_change(later, allowed):
+    promised = {"f", *surface.call("f", lambda path, scale=1.0: None)}
+    assert (surface.broken(promised, {"f", *surface.call("f", later)}) == []) == allowed
+
+
+@pytest.mark.parametrize("package", surface.PAGES, ids=lambda package: package.__name__)
+def test_the_manual_names_all_that_is_exported(package):
+    assert set(package.__all__) - surface.named_in_manual(package) == set()
+
+
+def test_the_manual_lists_every_warning_that_the_code_gives():
+    given = {
+        node.args[0].value
+        for node in surface.source_nodes()
+        if isinstance(node, ast.Call)
+        and ast.unparse(node.func).endswith(("Finding", "RunWarning", "logbook.warn"))
+        and node.args
+        and isinstance(node.args[0], ast.Constant)
+    }
+    assert {"outliers", "quadrature", "incomplete_run"} <= given <= surface.documented_codes()
