@@ -13,7 +13,7 @@ from bams_lab.planning.spacing import cells, spread, usual_steps
 
 # At least this part of the points is placed as if nothing were known, to find unseen carriers.
 _RESERVE = 0.4
-# Across wider steps in ln B, the curve's bends would pass for noise and hide spikes and offsets.
+# Across wider steps in ln B, the curve's bends would pass for noise.
 _WIDEST_STEP = 0.14
 # A fit is not followed while an unseen carrier could hold more of the conductivity than this.
 _MOST_HIDDEN = 0.1
