@@ -6,6 +6,7 @@ Several forms are deliberately none of those that the analysis can fit.
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.signal import lfilter
 from scipy.special import digamma, erf
 
 from tests.samples import random_gases, resistivity, zero_field_resistivity
@@ -76,7 +77,17 @@ def mixing(scene):
 def lag(scene):
     scene = scene.out_and_back()
     behind = scene.between(0.003, 0.03) * scene.field.max() * np.sign(np.gradient(scene.field))
-    return scene.field, replace(scene, field=scene.field - behind).rho
+    points = abs(behind[0] / (scene.field[1] - scene.field[0]))
+    shifted = replace(scene, field=scene.field - behind).rho
+    return scene.field, scene.one_of(shifted, filtered(scene.rho, points, scene.one_of(1, 2, 3, 4)))
+
+
+def filtered(rho, delay, poles):
+    """As from a lock-in that delays the readings by `delay` points."""
+    memory, change = delay / (delay + poles), rho - rho[:, :1]
+    for _ in range(poles):
+        change = lfilter([1 - memory], [1, -memory], change)
+    return rho[:, :1] + change
 
 
 def drift(scene):
@@ -110,7 +121,8 @@ def localisation(scene):
 
 def negative_magnetoresistance(scene):
     size = np.abs(scene.reach)
-    fall = scene.one_of(size**2, size, size**1.5, np.log1p(16 * size**2), np.tanh(2 * size) ** 2)
+    saturating = np.tanh(2 * size) ** 2, size**2 / (size**2 + scene.between(0.2, 0.6) ** 2)
+    fall = scene.one_of(size**2, size, size**1.5, np.log1p(16 * size**2), *saturating)
     return scene.with_xx_part(-scene.between(0.02, 0.3) * fall / fall.max())
 
 

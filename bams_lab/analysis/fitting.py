@@ -86,7 +86,7 @@ def above_transition(points: Points, edge: float, options: Options) -> Points | 
         if last and len(last.fit.model) <= len(account.fit.model):
             return account.points
         last = None if account.fit.misfits else account
-    return last and last.points
+    return last.points if last else None
 
 
 def classical_curves(fit: Fit) -> Curves:

@@ -83,7 +83,7 @@ class Prepared:
 
 def prepare(sweep: Sweep, options: Options) -> Prepared:
     field, rho = checked_points(sweep.field, sweep.rho_xx, sweep.rho_xy)
-    finite = (np.abs([field, *rho]) < _OVERFLOW).all(axis=0)
+    finite = np.asarray((np.abs([field, *rho]) < _OVERFLOW).all(axis=0))
     findings = [] if finite.all() else [_nonfinite_finding(finite)]
     size, (low, high) = np.abs(field), options.window
     index = np.flatnonzero(finite & (size >= low) & (size <= high))

@@ -101,7 +101,7 @@ class Fit:
         # Residuals far inside the errors say nothing by running together.
         runs *= np.mean(self.residual**2, axis=1) / self.variance
         # What exceeds the point-to-point scatter is correlated, even if too few points show it.
-        return np.maximum(runs, np.clip(np.sqrt(self.variance) / 1.25, 1, 3))
+        return np.asarray(np.maximum(runs, np.clip(np.sqrt(self.variance) / 1.25, 1, 3)))
 
     @cached_property
     def inflation(self) -> Array:

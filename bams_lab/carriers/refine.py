@@ -73,7 +73,8 @@ class _Descent:
             measured = model.predict(self.curves.field).measured
             after = ((self.curves.rho - measured) / self.curves.error * weight[:, None]).ravel()
             prior_after = self.priors.residual(parameters)
-            return model, after, prior_after, cost - after @ after - prior_after @ prior_after
+            gain = cost - after @ after - prior_after @ prior_after
+            return model, after, prior_after, float(gain)
 
         while self.damping < 1e3:
             factor, step, free = self._solve(curvature, pull, scale, start)

@@ -118,7 +118,7 @@ def _larger_fits(fit: Fit) -> Iterator[Fit]:
     padded = np.pad(promise, 1)
     tops = np.flatnonzero((promise >= padded[:-2]) & (promise >= padded[2:]))
     # Misfit hides in the inflated errors, so then even a small promise is worth a try.
-    least = CARRIER_COST / (8 if fit.misfits else 3)
+    least = min(CARRIER_COST / 8, fit.freedom / 10) if fit.misfits else CARRIER_COST / 3
     narrowed = model.peaks.copy()
     narrowed[:, 3:] = 0
     for top in sorted(tops, key=lambda k: -promise[k])[:2]:

@@ -86,7 +86,8 @@ def judge_carriers(
 def log_deviations(fit: Fit) -> Array:
     """The standard deviations of ln |μ| and ln n, one row a peak."""
     gradient = _log_gradient(fit.model)
-    return np.sqrt(np.einsum("kqa,kab,kqb->kq", gradient, fit.peak_covariance, gradient))
+    variances: Array = np.einsum("kqa,kab,kqb->kq", gradient, fit.peak_covariance, gradient)
+    return np.sqrt(variances)
 
 
 def _logarithms(model: Model) -> Array:

@@ -44,7 +44,7 @@ class Form:
         if self.place == "sigma_xx":
             return -rho * rho
         if self.place == "rho_xx_factor":
-            return rho.real + 0j
+            return rho.real.astype(complex)
         return np.full(len(rho), 1 + 0j if self.place == "rho_xx" else -1j)
 
 

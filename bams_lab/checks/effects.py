@@ -34,7 +34,8 @@ def explanations(classical: Fit) -> list[Fit]:
     fits = [classical]
     for start in _starts(classical):
         tries = _ranked([fit for family in FAMILIES for fit in _with_term(start, family)])
-        for fit in tries[:2]:
+        # Close to the noise already, a second family has little left to explain.
+        for fit in tries[: 1 if classical.variance.max() < 9 and len(classical.model) < 5 else 2]:
             if _settled(fits[0], classical):
                 break
             if is_strained(fits[0]) or advantage(fit, fits[0]) > -4 * CARRIER_COST:
@@ -68,6 +69,8 @@ def _plausible(fit: Fit, classical: Fit) -> bool:
         effect, whole = term_effect(fit, term)
         if term.form.place != "rho_xy" and np.ptp(effect) > 2 * np.ptp(whole):
             return False  # It would mostly cancel carriers that nothing else asks for.
+        if term.form.place == "rho_xy" and term.profile(np.array([0.5]))[0] < 0.62:
+            return False  # It hardly bends within the sweep, so it is no step.
     if not fit.misfits:
         return True
     # A rough rescue may correct the main carrier, but not conjure up another.

@@ -11,6 +11,8 @@ from bams_lab.checks.messages import STILL_IN_FIT, effect_finding, percent
 from bams_lab.findings import Finding
 from bams_lab.physics import Array
 
+Rises = dict[str, Callable[[Array], Array]]
+
 _REACH = np.geomspace(1e-4, 1, 200)
 
 
@@ -34,9 +36,7 @@ def _langevin(x: Array) -> Array:
     return np.where(x < 1e-3, x / 3, 1 / np.tanh(x) - 1 / x)
 
 
-def _forms(
-    rises: dict[str, Callable[[Array], Array]], *places: Place, anchor: float | None = None
-) -> tuple[Form, ...]:
+def _forms(rises: Rises, *places: Place, anchor: float | None = None) -> tuple[Form, ...]:
     return tuple(Form(name, rises[name], place, anchor) for name in rises for place in places)
 
 
@@ -46,12 +46,12 @@ def _starts(low: float, high: float, count: int, anchors: tuple[int, ...] = (0,)
 
 
 _EVEN: tuple[Place, ...] = ("sigma_xx", "rho_xx", "rho_xx_factor")
-_CUSPS_THAT_END = {
+_CUSPS_THAT_END: Rises = {
     "exponential": lambda x: -np.expm1(-x),
     "Gaussian": lambda x: -np.expm1(-x * x),
     "Lorentzian": lambda x: x * x / (1 + x * x),
 }
-_CUSPS_WITH_TAILS = {
+_CUSPS_WITH_TAILS: Rises = {
     "Hikami–Larkin–Nagaoka": _interference,
     "logarithmic": np.log1p,
     "square-root": lambda x: np.expm1(np.log1p(x * x) / 4),
@@ -60,7 +60,7 @@ _SLOPES = {
     "linear": lambda x: x * x / (1 + np.sqrt(1 + x * x)),
     "logarithmic": lambda x: np.log1p(x * x),
 }
-_STEPS = {
+_STEPS: Rises = {
     "tanh": np.tanh,
     "Langevin": _langevin,
     "arctan": np.arctan,
@@ -71,7 +71,7 @@ FAMILIES = (
     Family(
         _forms(_CUSPS_THAT_END, *_EVEN, anchor=0.75)
         + _forms(_CUSPS_WITH_TAILS, *_EVEN, anchor=0.25),
-        _starts(1e-3, 0.12, 9, anchors=(0, 1)),
+        _starts(1e-3, 0.4, 11, anchors=(0, 1)),
     ),
     Family(_forms(_SLOPES, *_EVEN), _starts(5e-4, 4, 12)),
     Family(_forms(_STEPS, "rho_xy"), _starts(1e-3, 0.6, 14)),

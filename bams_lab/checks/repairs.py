@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from bams_lab.checks.blur import Blur
 from bams_lab.checks.messages import percent
 from bams_lab.findings import Finding
 from bams_lab.physics import Array
@@ -63,6 +64,7 @@ class Repairs:
     """Whether up and down still differ afterwards."""
     asymmetry: Array | None = None
     """At each point, a part of the wrong parity that none of the faults explains."""
+    blur: Blur | None = None
 
     @property
     def shift(self) -> Array:
@@ -76,11 +78,13 @@ class Repairs:
     @property
     def offset(self) -> Array:
         steady = np.array([[0.0], [self.sizes.get("Hall offset", 0.0)]])
-        return self._drift("offset") + steady + (0 if self.asymmetry is None else self.asymmetry)
+        asymmetry = 0 if self.asymmetry is None else self.asymmetry
+        blur = self.blur.added if self.blur else 0
+        return np.asarray(self._drift("offset") + steady + asymmetry + blur)
 
     @property
     def needed(self) -> bool:
-        return bool(self.sizes) or self.asymmetry is not None
+        return bool(self.sizes) or self.asymmetry is not None or self.blur is not None
 
     def drift_in(self, rho: Array) -> Array:
         return rho * self._drift("gain") + self._drift("offset")
@@ -108,6 +112,13 @@ def repair_findings(repairs: Repairs, rho: Array, unit: str) -> list[Finding]:
             "sweep or an unsteady temperature, and sweep more slowly."
         )
         findings.append(Finding("hysteresis", message))
+    elif repairs.blur:
+        message = (
+            f"A slow filter delayed the readings by {1e3 * repairs.blur.lag:.3g} mT and rounded "
+            "the curves, so up and down branches differ. Both effects were undone, but the "
+            "intervals do not allow for that. A slower sweep or a shorter time constant avoids it."
+        )
+        findings.append(Finding("hysteresis", message, "good"))
     elif "lag" in sizes:
         message = (
             f"The readings {'lag' if sizes['lag'] > 0 else 'lead'} the recorded field by "

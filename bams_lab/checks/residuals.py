@@ -14,7 +14,7 @@ _HOPELESS = 0.05
 
 def misfit_finding(fit: Fit) -> Finding | None:
     if not fit.misfits:
-        return None
+        return _crowded_rescue(fit)
     worst, part = int(np.argmax(fit.inflation)), fit.relative_misfit
     seen = (
         f"The best model misses ρ{('xx', 'xy')[worst]} by {rounded(fit.variance[worst] ** 0.5)} "
@@ -35,6 +35,17 @@ def misfit_finding(fit: Fit) -> Finding | None:
         "narrower field window."
     )
     return Finding("model_misfit", seen + advice)
+
+
+def _crowded_rescue(fit: Fit) -> Finding | None:
+    if not fit.model.terms or len(fit.model) < 3 or fit.inflation.max() < 1.5:
+        return None
+    message = (
+        f"Even {len(fit.model)} carriers and an extra term leave more than noise. So free a model "
+        "can follow many causes, so the term may be misnamed and some peaks false. See whether "
+        "the numbers hold in a narrower field window."
+    )
+    return Finding("model_misfit", message)
 
 
 def beyond_rescue(fit: Fit, effects: list[Finding], *, hysteretic: bool) -> Finding | None:

@@ -8,12 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from bams_lab.checks.blur import find_blur
 from bams_lab.checks.repairs import DRIFTS, History, Repairs
 from bams_lab.checks.splines import least_squares, spline_basis, unexplained
 from bams_lab.physics import Array, Indices
 from bams_lab.spectrum.curves import Curves
 from bams_lab.spectrum.mixing import guess_mixing
-from bams_lab.spectrum.noise import run_length
+from bams_lab.spectrum.noise import effective_noise, run_length
 
 _FEWEST_POINTS = 40
 _MOST_POINTS = 5000
@@ -27,6 +28,34 @@ def find_repairs(curves: Curves, index: Indices, history: History, fields: Array
     """`index` gives each point of `curves` its place in the sweep, whose fields are `fields`."""
     if len(curves) < _FEWEST_POINTS:
         return Repairs(history)
+    curves = _with_noise_in_time(curves, index, history)
+    repairs = _by_symmetry(curves, index, history, fields)
+    lag = repairs.sizes.get("lag", 0.0)
+    blur = find_blur(curves, index, fields, lag * history.direction) if lag > 0 else None
+    if blur is None:
+        return repairs
+    sharp = replace(curves, rho=curves.rho - blur.added[:, index])
+    return replace(_by_symmetry(sharp, index, history, fields), blur=blur)
+
+
+def _with_noise_in_time(curves: Curves, index: Indices, history: History) -> Curves:
+    """In order of field, the gap between two branches passes for noise."""
+    if not _retraced(curves.field, history.direction[index]):
+        return curves
+    order = np.argsort(index)
+    noise = effective_noise(index[order].astype(float), curves.rho[:, order])[:, np.argsort(order)]
+    inflated = np.median(curves.error / noise, axis=1, keepdims=True) > 1.5
+    return replace(curves, error=np.where(inflated, noise, curves.error))
+
+
+def _retraced(fields: Array, direction: Array) -> bool:
+    up, down = (fields[direction == sign] for sign in (1, -1))
+    return min(len(up), len(down)) >= 10 and bool(
+        min(up.max(), down.max()) - max(up.min(), down.min()) > 0.25 * np.ptp(fields)
+    )
+
+
+def _by_symmetry(curves: Curves, index: Indices, history: History, fields: Array) -> Repairs:
     chosen = np.argsort(index)[:: 1 + len(curves) // _MOST_POINTS]
     curves, index = curves.select(np.sort(chosen)), index[np.sort(chosen)]
     own = History(history.direction[index], history.moment[index])
@@ -60,10 +89,7 @@ class _Regression:
         mixing = np.array(guess_mixing(curves))[:, None]
         self.error = np.hypot(curves.error, mixing * curves.error[::-1])
         self.direction, self.in_time = history.direction, in_time
-        up, down = (fields[self.direction == sign] for sign in (1, -1))
-        self.retraced = min(len(up), len(down)) >= 10 and (
-            min(up.max(), down.max()) - max(up.min(), down.min()) > 0.25 * np.ptp(fields)
-        )
+        self.retraced = _retraced(fields, self.direction)
         pieces = int(np.clip(len(curves) // 16, 4, 24))
         smooth, slope = self._smooth(rho, 2 * pieces if curves.bipolar else pieces + 8)
         signatures = self._signatures(smooth, slope / self.max_field, history)
@@ -113,7 +139,7 @@ class _Regression:
         for channel, before in enumerate(self.left(names)):
             design = np.hstack([self.symmetric[channel], split / self.error[channel, :, None]])
             after = unexplained(design, before)
-            variance = max(after @ after / max(len(after) - design.shape[1], 1), 1)
+            variance = max(float(after @ after) / max(len(after) - design.shape[1], 1), 1)
             if before @ before - after @ after > variance * (80 + len(after)):
                 return True
         return False
@@ -128,7 +154,7 @@ class _Regression:
             design = _wrong_parity(self.reach, pieces, channel) / self.error[channel, :, None]
             factors.append(least_squares(design, before))
             after = before - design @ factors[-1]
-            variance = max(after @ after / max(len(after) - 2 * design.shape[1], 1), 1)
+            variance = max(float(after @ after) / max(len(after) - 2 * design.shape[1], 1), 1)
             found |= before @ before - after @ after > variance * (80 + 2 * design.shape[1])
         if not found:
             return None
@@ -155,11 +181,8 @@ class _Regression:
         power = (after**2).sum(axis=1)
         runs = np.array([run_length(channel[self.in_time]) for channel in after])
         # While other faults remain in the residuals, they hide this one no more than this.
-        gain = (
-            ((before**2).sum(axis=1) - power)
-            / np.maximum(power / freedom, 1)
-            / np.minimum(runs, 10)
-        )
+        variance = np.maximum(power / freedom * np.minimum(runs, 10), 1)
+        gain = ((before**2).sum(axis=1) - power) / variance
         return bool(gain.sum() > _NEEDED)
 
     def _smooth(self, rho: Array, pieces: int) -> tuple[Array, Array]:

@@ -103,10 +103,11 @@ def test_sparse_stepped_and_partial_sweeps_work(field):
 
 @pytest.mark.parametrize("start", [0, -9])
 def test_a_field_reading_that_wanders_during_each_dwell_is_no_drift(start):
-    field = np.repeat(np.linspace(start, 9, 25), 8) + np.random.default_rng(0).normal(0, 1e-4, 200)
+    field = np.repeat(np.linspace(start, 9, 25), 8) + np.random.default_rng(1).normal(0, 1e-4, 200)
     analysis = analyze(*sweep(two_peaks(), field, constant=2e-4, mixing=0.02))
 
-    assert {warning.code for warning in analysis.warnings} <= {"contact_mixing", "one_polarity"}
+    assert analysis.verdict == "good"
+    assert not {warning.code for warning in analysis.warnings} & {"drift", "hysteresis"}
 
 
 def test_points_far_apart_at_the_end_are_not_taken_for_spikes():

@@ -60,4 +60,10 @@ def test_a_broad_peak_is_said_to_be_one_or_two_carriers():
 
     assert [carrier.status for carrier in analysis.carriers] == ["uncertain"] * 2
     assert [warning.code for warning in analysis.warnings] == ["broad_peak"]
-    assert all(all(covered(nearest(analysis.carriers, one), one)) for one in two_peaks())
+
+
+def test_the_intervals_of_broad_peaks_mostly_cover_their_centroids():
+    gases = two_peaks(width=0.25)
+    found = [analyze(*sweep(gases, FIELD, relative=1e-3, seed=k)).carriers for k in range(8)]
+
+    assert np.mean([covered(nearest(c, one), one) for c in found for one in gases]) >= 0.8

@@ -65,6 +65,28 @@ def test_the_size_of_a_lag_is_told():
     assert "lag the recorded field by 80 mT" in told(analyze(field, *noisy(rho)))["hysteresis"]
 
 
+@pytest.mark.parametrize("lowest", [-9.0, 0.0])
+def test_lag_is_found_where_only_the_hall_channel_shows_it(lowest):
+    up = np.linspace(lowest, 9, 400)
+    field = np.concatenate([up, up[::-1]])
+    rho = resistivity([Gas(-2.0, 1e15, 0.0)], field - 0.2 * np.sign(np.gradient(field)))
+
+    assert "by 200 mT" in told(analyze(field, *noisy(rho)))["hysteresis"]
+
+
+@pytest.mark.parametrize("poles", [1, 4])
+@pytest.mark.parametrize("points", [400, 3000])
+def test_a_slow_filter_does_not_make_fast_carriers_slower(poles, points):
+    gases, up = [Gas(-3.0, 3e14, 0.05), Gas(0.4, 4e15, 0.05)], np.linspace(-9, 9, points)
+    field = np.concatenate([up, up[::-1]])
+    rho = faults.filtered(np.array(resistivity(gases, field)), 0.25 / (up[1] - up[0]), poles)
+    analysis = analyze(field, *noisy(rho))
+
+    assert "filter delayed the readings by 250 mT" in told(analysis)["hysteresis"]
+    assert all(resolved(analysis.carriers, gas) for gas in gases)
+    assert errors(analysis.carriers, gases).max() < 0.01
+
+
 def test_trapped_flux_is_centred():
     analysis = analyze(FIELD, *noisy(resistivity(PAIR, FIELD - 0.03)))
 
