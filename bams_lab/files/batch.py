@@ -1,7 +1,7 @@
 """Reading and analysing many files, on all cores, so that one failure costs no other result."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -68,9 +68,7 @@ def _analyze(sweep: Sweep, *, method: str = "bams", **options: Any) -> dict[str,
         return {method: analyze_sweep(sweep, method=method, **options)}
     from bams_lab.analysis.comparison import compare_methods
 
-    methods = compare_methods(sweep, **options)
-    shared = next(iter(methods.values())).sweep
-    return {name: replace(analysis, sweep=shared) for name, analysis in methods.items()}
+    return compare_methods(sweep, **options)
 
 
 def _size(path: Path) -> int:

@@ -9,8 +9,8 @@ import numpy as np
 from bams_lab.errors import InputError
 from bams_lab.files.columns import choose_field, choose_temperature, with_role
 from bams_lab.files.errors import MissingOption
-from bams_lab.files.headings import stated_current
-from bams_lab.files.names import KIND_OF_QUANTITY, temperature_in, words_of
+from bams_lab.files.headings import stated_current, stated_temperature
+from bams_lab.files.names import KIND_OF_QUANTITY, temperature_in, unread_unit, words_of
 from bams_lab.files.options import ReadOptions
 from bams_lab.files.table import Column, Table
 from bams_lab.files.units import Unit
@@ -66,10 +66,11 @@ def read_axes(table: Table, signal: Column, options: ReadOptions) -> Axes:
     if unit is None:
         unit = _assume_field_unit(field)
         message = (
-            f"The field ({field.label}) has no unit, and was read as {unit.symbol}. Mobilities "
-            "and densities scale with it. If that is wrong, give --field-unit."
+            f"The field ({field.label}) has no known unit, and was read as {unit.symbol}. "
+            "Mobilities and densities scale with it. If that is wrong, give --field-unit."
         )
         is_usual = unit is _TESLA and field.meaning.role == "field"
+        is_usual &= not unread_unit(field.meaning)
         findings = (Finding("assumed_units", message, "good" if is_usual else "caution"),)
     temperature, temperature_origin = _temperature(table, field, signal, options)
     clocks = [column.in_si for column in with_role(table, "time") if np.nanstd(column.values) > 0]
@@ -85,9 +86,12 @@ def read_channel(axes: Axes, column: Column, options: ReadOptions, partner: Colu
     unit = options.signal_unit or _stated_unit(column, partner, options)
     if unit is None:
         unit, verdict = _assume_signal_unit(column, partner, options)
+        lack = "The signals have no unit, and"
+        if unread := unread_unit(column.meaning):
+            lack, verdict = f'"{unread}" is not a known unit, so the signals', "caution"
         message = (
-            f"The signals have no unit, and were read as {unit.symbol}. Densities scale with it. "
-            "If that is wrong, give --signal-unit, --current or --conductivity."
+            f"{lack} were read as {unit.symbol}. Densities scale with it. If that is wrong, give "
+            "--signal-unit, --current or --conductivity."
         )
         findings.append(Finding("assumed_units", message, verdict))
     values, origin = column.values * unit.scale, f"{column.label} in {unit.symbol}"
@@ -146,7 +150,7 @@ def _stated_unit(column: Column, partner: Column, options: ReadOptions) -> Unit 
     if options.current is not None:
         return Unit("voltage", 1.0, "V")
     is_alike = partner.meaning.kind and column.meaning.kind in (None, partner.meaning.kind)
-    return partner.meaning.unit if is_alike else None
+    return partner.meaning.unit if is_alike and not unread_unit(column.meaning) else None
 
 
 def _assume_signal_unit(
@@ -210,6 +214,8 @@ def _temperature(
             return kelvin[known[np.maximum(latest, 0)]], f"{column.label} in {symbol}"
     if not np.isnan(table.stated_temperature).all():
         return table.stated_temperature, "the text above the data"
+    if named := stated_temperature(table.preamble):
+        return np.full(rows, named), "the text above the data"
     for text, origin in ((table.sheet, "the sheet's name"), (table.file, "the file's name")):
         if named := temperature_in(text):
             return np.full(rows, named), origin

@@ -11,6 +11,7 @@ from bams_lab.files.errors import AmbiguousColumns, NoSweep
 from bams_lab.files.names import SIGNAL_ROLES, Role, words_of
 from bams_lab.files.options import ColumnChoice
 from bams_lab.files.table import Column, Table
+from bams_lab.files.vendors import channel_of
 
 _NOT_THE_SAMPLE = re.compile(r"magnet|coil|room|ambient|shield|still|pot\b|sorb|\bmap\b")
 _SETPOINT = re.compile(r"set|target|cons\b|soll|nominal")
@@ -30,6 +31,7 @@ def matching(table: Table, choice: str | int, option: str) -> list[Column]:
         found = [column for column in table.columns if column.number == int(text)]
     else:
         words = words_of(text)
+        channel = re.fullmatch(r"(?:ch|channel|bridge) (\d)", words)
         tests = (
             lambda column: column.heading == text,
             lambda column: words_of(column.heading) == words,
@@ -37,17 +39,18 @@ def matching(table: Table, choice: str | int, option: str) -> list[Column]:
             lambda column: words_of(column.sample) == words,
             lambda column: words_of(column.heading).replace(" ", "") == words.replace(" ", ""),
             lambda column: f" {words} " in f" {words_of(column.heading)} ",
+            lambda column: channel is not None and channel_of(column) == int(channel[1]),
         )
         matches = (list(filter(test, table.columns)) for test in tests if words)
         found = next(filter(None, matches), [])
     filled = [column for column in found if not np.isnan(column.values).all()]
+    roles = SIGNAL_ROLES if "x" in option else (option,)
     if not filled:
         problem = "is empty" if found else "is not there"
-        raise ambiguous(f'the column "{text}" {problem}', {option: numeric_columns(table)})
-    suitable = [
-        c for c in filled if c.meaning.role in (SIGNAL_ROLES if "x" in option else [option])
-    ]
-    return suitable or filled
+        columns = numeric_columns(table)
+        likely = [column for column in columns if column.meaning.role in (*roles, None)]
+        raise ambiguous(f'the column "{text}" {problem}', {option: likely or columns})
+    return [column for column in filled if column.meaning.role in roles] or filled
 
 
 def choose_field(table: Table, choice: ColumnChoice, signal: Column | None = None) -> Column:

@@ -18,7 +18,8 @@ _LISTED_COLUMN = re.compile(
     r"(?im)^\W{0,4}col(?:umn)?\.? ?(\d{1,3}) ?[:=](?: *\n(?:.*\n){0,3}?\W{0,4}name:)?(.+)"
 )
 _CURRENT_KEY = re.compile(
-    r"(?i)\W*(?:(?:source|sample|excitation|bias|drive|ac|dc) )*(?:i|current|excitation)\s*[=:](.*)"
+    r"(?i)\W*(?:(?:source|sample|excitation|bias|drive|ac|dc) )*(?:i|current|excitation)"
+    r"(?: amplitude)? *(?:[(\[](?P<unit>\w+)[)\]])?\s*[=:,;\t](?P<value>.*)"
 )
 _BARE_TEMPERATURE = re.compile(
     r"(?i)\W*(?:[\w ]*(?:sweep|data|scan)[\w ]* at |t ?= ?)?[\d.,]+ ?m?K\W*"
@@ -66,12 +67,12 @@ def stated_temperature(lines: Sequence[str]) -> float | None:
 
 
 def stated_current(lines: Sequence[str]) -> float | None:
-    """From a line such as "Current: 10 uA", if there is just one."""
+    """From a line such as "Current: 10 uA" or "Current (uA), 10", if there is just one."""
     found = set()
     for line in lines:
         keyed = _CURRENT_KEY.fullmatch(line[:200])
-        if keyed and (parts := split_quantity(keyed[1])):
-            unit = parse_unit(parts[1])
+        if keyed and (parts := split_quantity(keyed["value"].strip(" \t,;=:"))):
+            unit = parse_unit(parts[1].strip(",;") or keyed["unit"] or "")
             if unit and unit.quantity == "current" and parts[0]:
                 found.add(parts[0] * unit.scale)
     return found.pop() if len(found) == 1 else None

@@ -31,6 +31,10 @@ def _of_wrong_length(rows: Indices, cells: Cells, dialect: Dialect) -> Indices:
     if np.mean(counts == usual) < 0.8 or usual < 2:
         return rows[:0]
     wrong = counts == 2 * usual - 1
+    if usual in cells.columns:
+        wrong &= ~np.isnan(cells.columns[usual][rows])
+    else:
+        wrong[:] = False  # Past an empty cell stand notes beside the table.
     if dialect.delimiter is None:
         wrong |= counts < usual
     # A long run of them is a table of another shape.

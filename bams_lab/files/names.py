@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
 
-from bams_lab.files.units import Unit, parse_time_unit, parse_unit
+from bams_lab.files.units import Unit, parse_time_unit, parse_unit, without_markup
 
 Role = Literal[
     "field", "temperature", "time", "current", "angle", "gate", "xx", "xy", "signal", "other"
@@ -43,7 +43,13 @@ _ROLES: tuple[tuple[Role, re.Pattern[str]], ...] = (
             r".*(?:curr|excit|strom))"
         ),
     ),
-    ("xx", re.compile(r"xx|long|^r l$|\b(?:t?mr|magnetoresist\w*|sheet|r ?s|rsheet|rsq)\b")),
+    (
+        "xx",
+        re.compile(
+            r"xx|^r l$|"
+            r"^(?!.*(?:xy|yx)).*(?:long|\b(?:t?mr|magnetoresist\w*|sheet|r ?s|rsheet|rsq)\b)"
+        ),
+    ),
     ("xy", re.compile(r"xy|yx|hall(?! ?(?:bar|probe|sensor))|transv|\b(?:r|v|u|rho) ?h\b|trans\b")),
     (
         "field",
@@ -58,7 +64,10 @@ _ROLES: tuple[tuple[Role, re.Pattern[str]], ...] = (
     ("time", re.compile(r"time|zeit|\b(?:temps|elapsed|seconds|date)\b")),
     (
         "temperature",
-        re.compile(r"temp|温度|^t ?(?:sample|probe|vti|set\w*|[a-ds]|\d+)?$|^sample t$"),
+        re.compile(
+            r"temp|温度|^t ?(?:sample|probe|vti|cernox|set\w*|[a-ds]|\d+)?(?: \d+)?$|"
+            r"^(?:sample|probe|vti|cernox) t(?: \d+)?$"
+        ),
     ),
     ("angle", re.compile(r"angle|position|rotat")),
 )
@@ -86,7 +95,7 @@ class Meaning:
 
 @lru_cache(maxsize=4096)
 def interpret(heading: str) -> Meaning:
-    heading = heading[:_LONGEST_HEADING].strip()
+    heading = without_markup(heading[:_LONGEST_HEADING]).strip()
     if bracketed := _BRACKETED.fullmatch(heading):
         before, inside, after = bracketed.groups()
         if meaning := _with_unit(f"{before} {after}".strip(), inside, bracketed=True):
@@ -111,8 +120,15 @@ def interpret(heading: str) -> Meaning:
     return Meaning(heading, "other") if "%" in heading else meaning
 
 
+def unread_unit(meaning: Meaning) -> str:
+    """What stands in brackets at the end of a heading, if it was not understood as a unit."""
+    found = re.search(r"[(\[](.{2,})[)\]]$", meaning.name)
+    return found[1] if found and meaning.unit is None else ""
+
+
 def words_of(name: str) -> str:
-    text = unicodedata.normalize("NFKC", name).lower().translate(_GREEK)
+    # Unicode has no subscript y, so a gamma stands in.
+    text = unicodedata.normalize("NFKC", name.replace("ᵧ", "y")).lower().translate(_GREEK)
     return " ".join(re.findall(r"[^\W\d_]+|\d+", text))
 
 
@@ -166,6 +182,8 @@ def _with_unit(name: str, unit_text: str, *, bracketed: bool) -> Meaning | None:
         return Meaning(name, _ROLE_OF_QUANTITY[unit.quantity], None, unit)
     elif unit.quantity == "time" and words_of(name) == "t" and unit_text.lower() == "s":
         return Meaning(name, "time", None, unit)
+    elif unit.quantity == "current" and re.search("magnet|coil", words_of(name)):
+        return Meaning(name, "other", None, unit)
     elif bracketed and named.role in (None, "xy") and named.kind is None:
         return Meaning(name, _ROLE_OF_QUANTITY.get(unit.quantity, "other"), None, unit)
     elif bracketed and unit.quantity == "current" and re.match("(?i)i", name):

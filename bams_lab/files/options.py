@@ -1,6 +1,7 @@
 """What the user says about a file, checked and in SI units."""
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -13,8 +14,11 @@ from bams_lab.files.units import (
     parse_unit,
     split_quantity,
 )
+from bams_lab.findings import Finding
 
 ColumnChoice = str | int | None
+_THICKEST, _STRONGEST = 0.02, 1.0
+"""The metres and amperes that a sample could have."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,7 @@ class ReadOptions:
     thickness: float | None = None
     flip_hall: bool = False
     field_window: tuple[float, float] = (0.0, math.inf)
+    doubts: tuple[Finding, ...] = ()
 
 
 def check_options(
@@ -70,15 +75,35 @@ def check_options(
         thickness=None if thickness is None else parse_quantity(thickness, "length", "thickness"),
         flip_hall=flip_hall,
         field_window=parse_field_window(min_field, max_field),
+        doubts=(
+            *_doubt("thickness", thickness, "metres", _THICKEST, "nm"),
+            *_doubt("current", current, "amperes", _STRONGEST, "uA"),
+        ),
     )
 
 
+def _doubt(
+    option: str, given: float | str | None, unit: str, most: float, likely: str
+) -> Iterator[Finding]:
+    """Of a bare number that is too large for SI to have been meant."""
+    parts = None if given is None else split_quantity(str(given))
+    if parts and not parts[1] and parts[0] > most:
+        message = (
+            f"--{option} {given} was read as {unit}. Densities scale with it. If that is wrong, "
+            f'add the unit, as in "{given} {likely}".'
+        )
+        yield Finding("assumed_units", message)
+
+
 def _ratio(given: float | str) -> float:
-    """A number, or a fraction such as "0.5/1.2"."""
-    width, _, length = str(given).replace(",", ".").partition("/")
-    with suppress(ValueError, ZeroDivisionError):
-        if 1e-9 < (ratio := float(width) / float(length or 1)) < 1e9:
-            return ratio
+    """A number, or a fraction such as "0.5/1.2" or "50 um/0.2 mm"."""
+    width, slash, length = str(given).partition("/")
+    sides = [split_quantity(side) for side in (width, length if slash else "1")]
+    if sides[0] and sides[1] and bool(sides[0][1]) == bool(sides[1][1]):
+        with suppress(InputError):
+            metres = [parse_quantity(f"{s[0]} {s[1]}", "length", "") for s in filter(None, sides)]
+            if 1e-9 < (ratio := metres[0] / metres[1]) < 1e9:
+                return ratio
     raise InputError(f'--width-over-length takes a positive number, such as 0.5, not "{given}".')
 
 

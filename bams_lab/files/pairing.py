@@ -74,13 +74,14 @@ def _match(targets: Array, sources: Array, is_free: list[bool]) -> tuple[Indices
     inside = (targets >= sources[0] - margin) & (targets <= sources[-1] + margin)
     pairs = []
     last = -1
-    for target in np.flatnonzero(inside).tolist():
-        source = max(int(nearest[target]), last + 1)
-        if source < len(sources) and is_free[source]:
-            reach = step[target] * (1.0 if source == nearest[target] else 0.75)
-            if abs(sources[source] - targets[target]) <= reach:
-                pairs.append((target, source))
-                last = source
+    fields = sources.tolist()  # Lists are several times faster in a loop.
+    wanted = (np.arange(len(targets)), targets, nearest, step)
+    for target, at, closest, reach in zip(*(v[inside].tolist() for v in wanted), strict=True):
+        source = max(closest, last + 1)
+        reach *= 1.0 if source == closest else 0.75
+        if source < len(fields) and is_free[source] and abs(fields[source] - at) <= reach:
+            pairs.append((target, source))
+            last = source
     matched = np.array(pairs, dtype=np.intp).reshape(-1, 2)
     return matched[:, 0], matched[:, 1]
 
@@ -120,12 +121,12 @@ def _move(branch: Readings, source: Indices, target_field: Array) -> Array:
 def _running_median(values: Array) -> Array:
     if len(values) < 5:
         return values
-    inner = np.median(sliding_window_view(values, 5), axis=1)
+    inner = np.sort(sliding_window_view(values, 5))[:, 2]
     if len(inner) < 2:
         return np.full(len(values), inner[0])
     # Tukey's rule: an end value stays if the trend next to it could lead there.
     ends = []
     for outer, first, second in ((values[1::-1], *inner[:2]), (values[-2:], *inner[:-3:-1])):
         trend = first + 2 * (first - second) * np.array([1.0, 2.0])
-        ends.append(np.median([outer, [first, first], trend], axis=0))
+        ends.append(np.sort([outer, [first, first], trend], axis=0)[1])
     return np.concatenate((ends[0][::-1], inner, ends[1]))

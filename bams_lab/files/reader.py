@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -15,18 +16,29 @@ from bams_lab.files.channel import read_axes, read_channel
 from bams_lab.files.columns import choose_field
 from bams_lab.files.errors import AmbiguousColumns, NoSweep
 from bams_lab.files.geometry import find_geometry, without_false_geometry
+from bams_lab.files.names import role_of_sample, temperature_in
 from bams_lab.files.options import ColumnChoice, ReadOptions, check_options
 from bams_lab.files.run_file import is_run_file, read_run
-from bams_lab.files.signals import Component, Signals, choose_signal, choose_signals
+from bams_lab.files.signals import (
+    Component,
+    Signals,
+    choose_signal,
+    choose_signals,
+    pair_temperatures,
+)
 from bams_lab.files.spreadsheet import is_workbook, read_sheets
 from bams_lab.files.table import Column, Table
 from bams_lab.files.text import decode_lines, read_bytes
 from bams_lab.files.vendors import read_lines
+from bams_lab.findings import Finding
 from bams_lab.sweep import Sweep
 
 FilePath = str | os.PathLike[str]
 Sheets = dict[str, list[str]]
 """The lines of each sheet. A text file is one sheet with no name."""
+_Placed = tuple[Table, Column]
+_Choice = tuple[Table, Table, Signals]
+"""The table of each signal, and their columns."""
 
 
 def read_sweeps(
@@ -76,6 +88,7 @@ def read_sweeps(
                 sweeps = _read_one_file(Path(path), options)
         else:
             sweeps = _read_two_files(Path(path), Path(xy_file), options)
+    sweeps = [replace(sweep, warnings=(*options.doubts, *sweep.warnings)) for sweep in sweeps]
     return [_within_fields(sweep, options) for sweep in sweeps]
 
 
@@ -85,27 +98,43 @@ def _read_one_file(path: Path, options: ReadOptions) -> list[Sweep]:
     if is_run_file(sheets.get("", [])) and not names_columns:
         return read_run(sheets[""], path.name, options)
     tables = _swept_tables(sheets, path, options)
-    try:
-        chosen = [(table, table, s) for table in tables for s in choose_signals(table, options)]
-    except InputError:
-        if len(tables) != 2 or not (chosen := _across_sheets(tables, options)):
-            raise
-    return [sweep for choice in chosen for sweep in _sweeps(*choice, options)]
+    chosen: list[_Choice] = []
+    refusals: dict[Table, InputError] = {}
+    for table in tables:
+        try:
+            chosen += [(table, table, signals) for signals in choose_signals(table, options)]
+        except InputError as refusal:
+            refusals[table] = refusal
+    chosen += _across_sheets(list(refusals), options)
+    if not chosen:
+        raise next(iter(refusals.values()))
+    used = {table for *pair, _ in chosen for table in pair}
+    notes = tuple(
+        Finding("dropped_rows", f'The sheet "{table.sheet}" was left out: {why}', "good")
+        for table, refusal in refusals.items()
+        for why in str(refusal).splitlines()[:1]
+        if table not in used
+    )
+    sweeps = [sweep for choice in chosen for sweep in _sweeps(*choice, options)]
+    return [replace(sweep, warnings=(*sweep.warnings, *notes)) for sweep in sweeps]
 
 
 def _read_two_files(path: Path, xy_path: Path, options: ReadOptions) -> list[Sweep]:
-    def read(file: Path, component: Component) -> tuple[Table, Column]:
+    def read(file: Path, component: Component) -> list[_Placed]:
         with _blaming(file):
-            table, *others = _swept_tables(_load(file), file, options)
-            if others:
-                raise InputError("with --xy-file, a workbook must have its sweeps on one sheet.")
-            return table, choose_signal(table, component, options)
+            tables = _swept_tables(_load(file), file, options)
+            return [(t, column) for t in tables for column in choose_signal(t, component, options)]
 
-    (table_xx, xx), (table_xy, xy) = read(path, "xx"), read(xy_path, "xy")
+    xx, xy = read(path, "xx"), read(xy_path, "xy")
     with _blaming(path):
-        if xx.number == xy.number and path.samefile(xy_path):
+        if xx[0][1].number == xy[0][1].number and path.samefile(xy_path):
             raise InputError("--xy-file names the same file. Give the one with the Hall signal.")
-        return _sweeps(table_xx, table_xy, Signals(xx, xy), options)
+        if not (chosen := _by_temperature(xx, xy)):
+            raise InputError(
+                "its sheets or columns are not named for the same temperatures as those of "
+                f"{xy_path.name}. Choose two columns with --xx and --xy, or save one sheet a file."
+            )
+        return [sweep for choice in chosen for sweep in _sweeps(*choice, options)]
 
 
 def _load(path: Path) -> Sheets:
@@ -142,14 +171,26 @@ def _swept_field(table: Table, options: ReadOptions) -> Column:
     raise NoSweep("there is no field sweep, as the field takes fewer than five values.")
 
 
-def _across_sheets(tables: list[Table], options: ReadOptions) -> list[tuple[Table, Table, Signals]]:
-    """Rxx on one sheet and Rxy on the other, if their headings say so."""
-    for first, second in (tables, tables[::-1]):
+def _across_sheets(tables: list[Table], options: ReadOptions) -> list[_Choice]:
+    """Rxx on some sheets and Rxy on others, if their headings or the sheets' names say so."""
+    found: dict[Component, list[_Placed]] = {"xx": [], "xy": []}
+    for table, component in product(tables, found):
         with suppress(InputError):
-            xx, xy = choose_signal(first, "xx", options), choose_signal(second, "xy", options)
-            if (xx.meaning.role, xy.meaning.role) == ("xx", "xy"):
-                return [(first, second, Signals(xx, xy))]
-    return []
+            for column in choose_signal(table, component, options):
+                role = column.meaning.role
+                if component == (role if role in found else role_of_sample(table.sheet)):
+                    found[component].append((table, column))
+    return _by_temperature(found["xx"], found["xy"]) if len(tables) > 1 else []
+
+
+def _by_temperature(xx: list[_Placed], xy: list[_Placed]) -> list[_Choice]:
+    """The only pair, or one for each temperature that the headings or the sheets' names give."""
+    first, second = (
+        [temperature_in(column.heading) or temperature_in(table.sheet) for table, column in side]
+        for side in (xx, xy)
+    )
+    pairs = [(0, 0)] if len(xx) == len(xy) == 1 else pair_temperatures(first, second)
+    return [(xx[m][0], xy[n][0], Signals(xx[m][1], xy[n][1])) for m, n in pairs]
 
 
 def _sweeps(

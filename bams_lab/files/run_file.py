@@ -15,6 +15,7 @@ from bams_lab.errors import InputError
 from bams_lab.files.assembly import UNREADABLE, dropped_rows
 from bams_lab.files.branches import is_sweep
 from bams_lab.files.options import ReadOptions
+from bams_lab.files.units import flag
 from bams_lab.findings import Finding
 from bams_lab.physics import Array
 from bams_lab.sweep import Sweep
@@ -102,7 +103,7 @@ def _parse(lines: Sequence[str]) -> _Run:
     if start == len(whole):
         return run
     headings = whole[start].split(",")
-    places, flag = [headings.index(heading) for heading in _COLUMNS], headings.index("Flag")
+    places, mark = [headings.index(heading) for heading in _COLUMNS], headings.index("Flag")
     for line in whole[start + 1 :]:
         text, _, comment = line.partition("#")
         if line.startswith(_END):
@@ -111,7 +112,7 @@ def _parse(lines: Sequence[str]) -> _Run:
         if comment:
             run.notes += [note for note in _json(comment, list) if isinstance(note, dict)]
         cells = text.strip().split(",")
-        if len(cells) == len(headings) and cells[flag] != "ok":
+        if len(cells) == len(headings) and cells[mark] != "ok":
             run.dropped["marked by the run as overloaded or otherwise unfit"] += 1
         elif len(cells) == len(headings) and (row := _numbers(cells, places)):
             run.rows.append(row)
@@ -153,6 +154,10 @@ def _findings(run: _Run, number: float, options: ReadOptions) -> Iterator[Findin
     if options.width_over_length:
         findings.pop("assumed_geometry", None)
     yield from findings.values()
+    for name in ("field_unit", "signal_unit", "current", "conductivity"):
+        if getattr(options, name):
+            message = f"{flag(name)} was not used, because a run file is in T and Ω already."
+            yield Finding("unused_option", message, "good")
 
 
 def _json(text: str, kind: type) -> Any:

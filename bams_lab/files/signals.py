@@ -38,8 +38,8 @@ def choose_signals(table: Table, options: ReadOptions) -> list[Signals]:
         if xx[0] is xy[0]:
             raise InputError(f"{xx[0].label} cannot be both --xx and --xy.")
         return [Signals(xx[0], xy[0])]
-    if pairs := _by_temperature(xx, xy):
-        return pairs
+    if pairs := pair_temperatures(_temperatures(xx), _temperatures(xy)):
+        return [Signals(xx[m], xy[n]) for m, n in pairs]
     taken = {channel_of(column) for column in xx + xy} - {None}
     others = [c for c in _unnamed(table, field) if c not in xx + xy and channel_of(c) not in taken]
     others = _best_kind(others, options, like=xx + xy)
@@ -58,16 +58,27 @@ def choose_signals(table: Table, options: ReadOptions) -> list[Signals]:
     )
 
 
-def choose_signal(table: Table, component: Component, options: ReadOptions) -> Column:
-    """One component, where the other comes from another file."""
+def choose_signal(table: Table, component: Component, options: ReadOptions) -> list[Column]:
+    """One component, where the other is elsewhere: a column, or one for each temperature."""
     field = choose_field(table, options.field)
     found = _best_kind(_stated(table, component, options) or _unnamed(table, field), options)
-    if len(found) == 1:
-        return found[0]
+    if len(found) == 1 or pair_temperatures(_temperatures(found), _temperatures(found)):
+        return found
     others = [column for column in numeric_columns(table) if column is not field]
     raise ambiguous(
         f"it is not clear which column is the {_WORDS[component]}", {component: found or others}
     )
+
+
+def pair_temperatures(xx: list[float | None], xy: list[float | None]) -> list[tuple[int, int]]:
+    """Pairs of indices, if both lists hold the same temperatures, each once."""
+    if None in xx or set(xx) != set(xy) or not len(set(xx)) == len(xx) == len(xy):
+        return []
+    return [(index, xy.index(kelvin)) for index, kelvin in enumerate(xx)]
+
+
+def _temperatures(columns: list[Column]) -> list[float | None]:
+    return [temperature_in(column.heading) for column in columns]
 
 
 def _stated(table: Table, component: Component, options: ReadOptions) -> list[Column]:
@@ -88,7 +99,14 @@ def _unnamed(table: Table, field: Column) -> list[Column]:
     """The columns that could be either component."""
     columns = [column for column in numeric_columns(table) if column is not field]
     signals = [column for column in columns if column.meaning.role == "signal"]
-    return signals or [column for column in columns if column.meaning.role is None]
+    signals = signals or [column for column in columns if column.meaning.role is None]
+    # Beside "X1" or "Lock-in 1 X", its Y, R and θ are not other signals.
+    names = [words_of(column.meaning.name) for column in signals]
+    outputs = {
+        re.sub(r"\bx\b", other, name) for name in names if "x" in name.split() for other in "yr"
+    }
+    kept = [column for column, name in zip(signals, names, strict=True) if name not in outputs]
+    return kept if len(kept) > 1 else signals
 
 
 def _best_kind(
@@ -116,13 +134,6 @@ def _best_kind(
         for c in columns
     )
     return columns[:1] if are_copies and columns and columns[0].meaning.role else columns
-
-
-def _by_temperature(xx: list[Column], xy: list[Column]) -> list[Signals]:
-    first, second = ({temperature_in(c.heading): c for c in columns} for columns in (xx, xy))
-    if None in first or first.keys() != second.keys() or not len(first) == len(xx) == len(xy):
-        return []
-    return [Signals(column, second[kelvin]) for kelvin, column in first.items()]
 
 
 def _by_shape(first: Column, second: Column, field: Array) -> Signals | None:
@@ -183,7 +194,7 @@ def _one_signal_only(hall: list[Column], found: list[Column]) -> InputError:
     if not found:
         return InputError("no column holds a signal. Name the two with --xx and --xy.")
     return MissingOption(
-        f"there is {found[0].label} but no Hall signal. Name its column with --xy, or the file "
-        "that holds it with --xy-file.",
+        f"it has one signal ({found[0].label}), and two are needed. Name the Hall signal's column "
+        "with --xy, or the file that holds it with --xy-file.",
         "xy_file",
     )

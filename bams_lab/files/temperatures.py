@@ -38,6 +38,8 @@ def split_temperatures(field: Array, temperature: Array) -> list[Indices]:
     """The rows at each steady temperature, in order of measurement. Ramps belong to none."""
     if not is_sweep(field):
         return []
+    if np.ptp(temperature) <= 0.25 * resolution(temperature.min()):
+        return [np.arange(len(field))]
     if interleaved := _split_interleaved(field, temperature):
         return interleaved
     pieces = [
@@ -112,15 +114,18 @@ def _split_interleaved(field: Array, temperature: Array) -> list[Indices]:
     _check_count(len(gaps) + 1)
     groups = [np.sort(rows) for rows in np.split(order, gaps) if is_sweep(field[rows])]
     is_steady = all(np.std(temperature[r]) < 2 * step[r].max() for r in groups)
-    return sorted(groups, key=lambda rows: rows[0]) if len(groups) > 1 and is_steady else []
+    # A long cool-down in the same file steps too, but leaves each sweep's rows together.
+    hops = sum(np.count_nonzero(np.diff(rows) > 1) for rows in groups)
+    is_mixed = len(groups) > 1 and hops > 0.2 * sum(map(len, groups))
+    return sorted(groups, key=lambda rows: rows[0]) if is_mixed and is_steady else []
 
 
 def _cut_at_steps(rows: Indices, field: Array, temperature: Array) -> list[Indices]:
     """Cut where the temperature differs between the fields just before and just after."""
     starts = visit_starts(field[rows])
-    if len(starts) < 2 * _WINDOW:
-        return [rows]
     kelvin = temperature[rows][starts]
+    if len(starts) < 2 * _WINDOW or np.ptp(kelvin) <= resolution(kelvin.min()):
+        return [rows]
     padded = np.pad(kelvin, _WINDOW, mode="reflect")
     medians = np.median(sliding_window_view(padded, _WINDOW), axis=1)
     # Entry i compares the visits before i with those from i on.

@@ -3,6 +3,7 @@
 import codecs
 import re
 import stat
+from collections import Counter
 from pathlib import Path
 
 from bams_lab.errors import InputError
@@ -17,6 +18,7 @@ _BYTE_ORDER_MARKS = (
 )
 _CODE_PAGES = ("cp1252", "cp1253", "cp932", "gbk", "cp949", "cp950", "cp1251", "cp1250", "cp437")
 _UNIT_SYMBOLS = re.compile(r"(?i)(?<![a-z])[kmµμ]?Ω|[ρσ]_?[xy]{2}|[µμ](?:Ω|ohm|[avm]\b)|°[ck]")
+_RUSSIAN_UNITS = re.compile(r"\b(?:мк|[мкМ])?(?:Ом|Тл|Э)\b")
 _NOT_TEXT = re.compile(r"\0+|[\x01-\x08\x0e-\x19]")
 _SAMPLE_BYTES = 65536
 
@@ -27,7 +29,9 @@ def read_bytes(path: Path) -> bytes:
     try:
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
-            raise InputError(f"this is a folder. Name the files in it, as in {path / '*.dat'}.")
+            suffixes = Counter(file.suffix for file in path.glob("*.*"))
+            pattern = path / f"*{max(suffixes, key=suffixes.__getitem__, default='.dat')}"
+            raise InputError(f"this is a folder. Name the files in it, as in {pattern}.")
         if not stat.S_ISREG(status.st_mode):
             raise InputError("this is not an ordinary file. Save the data to one first.")
         if status.st_size > limits.MAX_FILE_BYTES:
@@ -90,6 +94,8 @@ def _decode(content: bytes) -> str:
 
 def _code_page(sample: bytes) -> str:
     """Numbers read alike in all of them, so choose the one in which the units make sense."""
+    if len(_RUSSIAN_UNITS.findall(sample.decode("cp1251", errors="replace"))) > 1:
+        return "cp1251"
     symbols = {
         page: len(_UNIT_SYMBOLS.findall(sample.decode(page, errors="replace")))
         for page in ("utf-8", *_CODE_PAGES)

@@ -42,14 +42,15 @@ class Unit:
 _KLITZING = 25812.80745
 _PREFIXES = {"": 1.0, "p": 1e-12, "n": 1e-9, "u": 1e-6, "m": 1e-3, "c": 1e-2, "k": 1e3, "M": 1e6}
 _PREFIX_WORDS = {"nano": "n", "micro": "u", "milli": "m", "centi": "c", "kilo": "k", "mega": "M"}
-_LENGTHS = {"m": 1.0, "cm": 1e-2, "mm": 1e-3}
+_CYRILLIC = str.maketrans("кмМсВАК", "kmMcVAK")
+_LENGTHS = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6}
 _SQUARE = r"/(?:sq|sqr|square|□|◻|☐)"
 
 # Each pattern, in lower case without spaces or dots, and the prefixes that it takes.
 _BASES: list[tuple[str, str, Unit]] = [
     (r"t|teslas?|тл", "um", Unit("field", 1.0, "T")),
     (r"g|gs|gauss", "k", Unit("field", 1e-4, "G")),
-    (r"oe|oersteds?", "k", Unit("field", 1e-4, "Oe")),
+    (r"oe|oersteds?|э", "k", Unit("field", 1e-4, "Oe")),
     (r"a/m", "k", Unit("field", 4e-7 * math.pi, "A/m")),
     (r"k|°k|kelvins?", "m", Unit("temperature", 1.0, "K")),
     (r"°?c|degc|celsius", "", Unit("temperature", 1.0, "°C", 273.15)),
@@ -84,18 +85,28 @@ for _name, _metres in _LENGTHS.items():
     ]
 
 _NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
+_SYMBOL_FONT = str.maketrans("WmrsqDd", "ΩμρσθΔδ")
 _POWER_OF_TEN = re.compile(r"[x×*]?\s*(?:10\^\{?|10(?=-)|1[eE])([-+]?\d{1,2})\}?\s*(?=\D)")
 
 
 def parse_unit(text: str) -> Unit | None:
     """None if `text` is no unit that we know. "s" reads as siemens; see `parse_time_unit`."""
-    text = re.sub("10(?=[⁰¹²³⁴⁵⁶⁷⁸⁹])", "10^", text[:60])
+    text = re.sub("10(?=[⁰¹²³⁴⁵⁶⁷⁸⁹])", "10^", without_markup(text[:60]))
     text = unicodedata.normalize("NFKC", text).replace("−", "-").strip(" ([{}])")
     if power := _POWER_OF_TEN.match(text):
         unit = _parse_plain_unit(text[power.end() :])
         factor = 10.0 ** int(power[1])
         return unit and Unit(unit.quantity, unit.scale * factor, f"{factor:g} {unit.symbol}")
     return _parse_plain_unit(text)
+
+
+def without_markup(text: str) -> str:
+    r"""Origin exports its escapes as typed: "\g(r)\-(xx)" is "ρxx"."""
+    for _ in range(3):
+        text = re.sub(r"\\g\(([^()]*)\)", lambda found: found[1].translate(_SYMBOL_FONT), text)
+        text = re.sub(r"\\\+\(([^()]*)\)", r"^\1", text)
+        text = re.sub(r"\\(?:[-biu]|[cp]\d+|f:[\w ]+)\(([^()]*)\)", r"\1", text)
+    return text
 
 
 def parse_time_unit(text: str) -> Unit | None:
@@ -105,8 +116,8 @@ def parse_time_unit(text: str) -> Unit | None:
 def _parse_plain_unit(text: str) -> Unit | None:
     # Excel writes "?" for Ω where the code page lacks it.
     text = re.sub(r"(?i)ω|ом|\?|omega|ohms?(?!q)", "ohm", text)
-    text = re.sub(r"(?i)μ|\\mu|\bmu(?=.)", "u", text)
-    text = re.sub(r"[\s.·⋅*^$(){}_\\]", "", text)
+    text = re.sub(r"(?i)μ|\\mu|\bmu(?=.)|мк", "u", text).translate(_CYRILLIC)
+    text = re.sub(r"cdot|[\s.·⋅*^$(){}_\\]", "", text)
     text = re.sub("(?i)per", "/", text) if "ampere" not in text.lower() else text
     for word, letter in _PREFIX_WORDS.items():
         text = re.sub(rf"(?i)^{word}-?", letter, text)

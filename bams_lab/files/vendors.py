@@ -9,6 +9,8 @@ from bams_lab.files.names import SIGNAL_ROLES, interpret, role_of_sample
 from bams_lab.files.table import Column, Table, read_table
 
 _CHANNEL = re.compile(r"(?i)\b(?:bridge|ch)\.? ?(\d)\b")
+_MOST_LONG_LINES = 7
+"""As rows, they would be too few points for a spectrum."""
 _SAMPLE_INFO = re.compile(r'(?i)info[,;\t](.*)[,;\t][ "]*sample ?(\d)[ _]([a-z _]*[a-z])')
 
 
@@ -22,7 +24,8 @@ def read_lines(lines: list[str]) -> Table:
     if first.startswith("labview measurement"):
         lines = _without_labview_headers(lines)
     header, lines = _split_quantum_design_header(lines)
-    table = read_table(lines, detect_dialect(lines))
+    dialect = detect_dialect(lines)
+    table = read_table(_upright(lines, dialect), dialect)
     samples = _sample_information(header)
     columns = [_with_sample(column, samples) for column in table.columns]
     in_use = [c for c in columns if c.meaning.role in SIGNAL_ROLES and c.is_filled]
@@ -43,6 +46,19 @@ def channel_of(column: Column) -> int | None:
     """The number of a Quantum Design bridge or channel."""
     match = _CHANNEL.search(column.heading)
     return int(match[1]) if match else None
+
+
+def _upright(lines: list[str], dialect: Dialect) -> list[str]:
+    """LabVIEW and numpy write each quantity as one long line, unless told to transpose."""
+    if len(lines) > 2 * _MOST_LONG_LINES:
+        return lines
+    rows = [dialect.split(line.rstrip(" \t,;")) for line in lines if line.strip()]
+    if not 2 <= len(rows) <= _MOST_LONG_LINES or any(len(row) != len(rows[0]) for row in rows):
+        return lines
+    has_words = any(dialect.number(cell) is None for row in rows for cell in row[1:])
+    if has_words or len(rows[0]) < 4 * len(rows):
+        return lines
+    return [*((dialect.delimiter or " ").join(cells) for cells in zip(*rows, strict=True)), ""]
 
 
 def _split_quantum_design_header(lines: list[str]) -> tuple[list[str], list[str]]:

@@ -66,6 +66,7 @@ def test_names_and_units_of_the_field(read, heading, per_tesla):
                 ("Longitudinal (Ohms)", "Transverse (Ohms)"),
                 ("Rs (ohm/sq)", "RH (ohm)"),
                 ("R_L", "R_H"),
+                ("Rxx along a", "Rxy along a"),
                 ("Rxx_Ohm", "RHall_Ohm"),
                 ("$R_{xx}$ ($\\Omega$)", "$R_{xy}$ ($\\Omega$)"),
                 ("rho_xx_ohm_per_sq", "rho_xy_ohm"),
@@ -78,6 +79,9 @@ def test_names_and_units_of_the_field(read, heading, per_tesla):
             ]
         ),
         ("Rxx (kΩ)", "Rxy (kΩ)", 1e-3, False),
+        (r"R\-(xx) (k\g(W))", r"\i(R)\-(xy) (k\g(W))", 1e-3, False),
+        (r"\g(r)\-(xx) (\g(mW) cm)", r"$\rho_{xy}$ ($\mu\Omega\cdot$cm)", 1e8, True),
+        ("ρₓₓ (Ohm um)", "ρₓᵧ (мкОм·м)", 1e6, True),
         ("Rxx_kOhm", "Rxy_kOhm", 1e-3, False),
         ("RxxkOhm", "RxykOhm", 1e-3, False),
         ("Rxx (mOhm)", "Rxy", 1e3, False),
@@ -137,6 +141,9 @@ def test_a_hall_coefficient_is_multiplied_by_the_field(read):
         (text(rows(FIELD, XX * 1e-5, XY * 1e-5)), {"current": 1e-5}),
         (text("B,I (uA),Vxx (V),V_Hall (V)", rows(FIELD, 10, XX * 1e-5, XY * 1e-5)), {}),
         (text("# Current: 10 uA", "B,Uxx,Uxy", rows(FIELD, XX * 1e-5, XY * 1e-5)), {}),
+        (text("Current (uA),10", "", "B,Uxx,Uxy", rows(FIELD, XX * 1e-5, XY * 1e-5)), {}),
+        (text("B,Magnet current (A),I (A),Vxx,Vxy", rows(FIELD, 9 * FIELD, 1, XX, XY)), {}),
+        (text("B,X1 (V),Y1 (V),X2 (V),Y2 (V)", rows(FIELD, XX, 0.1, XY, 0.2)), {"current": 1}),
         (text("B,Vxx_X,Vxx_Y,Vxy_X,Vxy_Y", rows(FIELD, XX, 0.1, XY, 0.2)), {"current": 1}),
         (
             text("B,Vxx X,Vxx R,Vxx theta,Vxy X,Vxy R", rows(FIELD, XX, XX, 1, XY, abs(XY))),
@@ -271,6 +278,7 @@ def test_field_window(read):
         ),
         (text(HEADINGS + ",Temperature (K)", rows(FIELD, XX, XY, "ERROR")), {}, None),
         (text(HEADINGS + ",t (s)", rows(FIELD, XX, XY, np.arange(41.0) + 5)), {}, None),
+        (text(HEADINGS + ",Cernox_T_012", rows(FIELD, XX, XY, 1.5)), {}, 1.5),
         (text("# T = 1,5 K", CLEAN), {}, 1.5),
         (CLEAN, {"temperature": "77 K"}, 77),
         (CLEAN, {"temperature": 77.0}, 77),
@@ -288,3 +296,27 @@ def test_time_is_kept_in_seconds(read):
     dates = [f"2024-03-01 10:{minute:02}:00" for minute in range(41)]
     (sweep,) = read(text("Stamp," + HEADINGS, rows(dates, FIELD, XX, XY)))
     np.testing.assert_allclose(np.diff(sweep.time), 60)
+
+
+def test_russian_units_in_their_code_page(read):
+    content = text("H, кЭ;Rxx, кОм;Rxy, кОм", rows(FIELD * 10, XX / 1e3, XY / 1e3, separator=";"))
+    assert_is_the_sample(read(content.encode("cp1251")))
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "doubt"),
+    [
+        (text("B (T),Rxx (ohm),Rxy (furlongs)", rows()), {}, '"furlongs" is not a known unit'),
+        (CLEAN, {"thickness": "100"}, "--thickness 100 was read as metres"),
+        (text(rows()), {"current": 10}, "--current 10 was read as amperes"),
+    ],
+)
+def test_a_doubtful_unit_limits_the_verdict(read, content, options, doubt):
+    (sweep,) = read(content, **options)
+    assert [found.verdict for found in sweep.warnings if doubt in found.message] == ["caution"]
+
+
+def test_width_and_length_may_have_units(read):
+    assert_is_the_sample(read(CLEAN, width_over_length="50 um/0.2 mm"), xx=0.25)
+    with pytest.raises(InputError, match="positive number"):
+        read(CLEAN, width_over_length="50 um")

@@ -196,3 +196,34 @@ def test_a_workbook_that_unpacks_to_too_much_is_refused(read, monkeypatch):
 def test_a_damaged_workbook_is_refused(read):
     with pytest.raises(InputError, match="damaged"):
         read(workbook(a=TABLE)[:-200])
+
+
+def test_workbook_with_a_sheet_for_each_signal_and_temperature(read):
+    sheets = {
+        f"{name} {kelvin}K": [("B (T)", "R (ohm)"), *zip(FIELD, values * kelvin, strict=True)]
+        for name, values in (("Hall", XY), ("MR", XX))
+        for kelvin in (2, 10)
+    }
+    cold, warm = read(workbook(**sheets))
+    assert assert_is_the_sample([cold], xx=2, xy=2).temperature == 2
+    assert assert_is_the_sample([warm], xx=10, xy=10).temperature == 10
+
+
+def test_notes_beside_and_above_a_table_and_a_sheet_of_results_cost_nothing(read):
+    table = [TABLE[0], (*TABLE[1], None, "L (mm)", 2), *TABLE[2:]]
+    table = [("Temperature (K)", 77), ("Width", 1, "Length", 2), *((None, *r) for r in table)]
+    ratios = [("B (T)", "MR (%)"), *zip(FIELD, XX, strict=True)]
+    sweep = assert_is_the_sample(read(workbook(ratios=ratios, raw=table)))
+    assert sweep.temperature == 77
+    assert 'The sheet "ratios" was left out' in message(sweep, "dropped_rows")
+
+
+@pytest.mark.parametrize("names", [[], ["B (T)", "Rxx (ohm)", "Rxy (ohm)"]])
+def test_a_line_for_each_quantity(read, names):
+    columns = [names] * bool(names) + list(np.transpose([FIELD, XX, XY]))
+    assert_is_the_sample(read(text(rows(*columns, separator="\t"))))
+
+
+def test_a_bridge_may_be_called_a_channel(read):
+    content = resistivity_option({1: XY, 2: XX, 3: XX, 4: XY})
+    assert_is_the_sample(read(content, xx="ch3", xy="Channel 1"))

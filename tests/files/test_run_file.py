@@ -70,3 +70,8 @@ def test_saved_again_by_a_spreadsheet(read):
 def test_a_newer_format_asks_for_an_update(read):
     with pytest.raises(InputError, match="Update bams-lab"):
         read(run_file().replace("run 1", "run 2"))
+
+
+def test_units_are_not_for_a_run_file(read):
+    sweep = assert_is_the_sample(read(run_file(sweeps=1), field_unit="mT"))
+    assert "--field-unit was not used" in message(sweep, "unused_option")

@@ -263,3 +263,20 @@ def test_each_signal_in_a_block_of_its_own(read):
 def test_one_signal_alone_asks_for_the_other_file(read):
     with pytest.raises(InputError, match="--xy-file"):
         read(text("B (T),Rxx", rows(FIELD, XX)))
+
+
+def test_two_files_with_a_column_for_each_temperature(save):
+    xx = save(text("B (T),2K,10K", rows(FIELD, XX, 3 * XX)), "xx.csv")
+    xy = save(text("B (T),Rxy 10K,Rxy 2K", rows(FIELD, 3 * XY, XY)), "xy.csv")
+    cold, warm = read_sweeps(xx, xy_file=xy)
+    assert assert_is_the_sample([cold]).temperature == 2
+    assert assert_is_the_sample([warm], xx=3, xy=3).temperature == 10
+    with pytest.raises(InputError, match="same temperatures"):
+        read_sweeps(xx, xy_file=save(text("B (T),2K,5K", rows(FIELD, XY, 2 * XY)), "other.csv"))
+
+
+def test_a_long_cool_down_lends_no_point_to_the_sweeps(read):
+    kelvin = np.concatenate([np.arange(300.0, 2, -1), np.full(41, 2), np.full(41, 50)])
+    field = np.concatenate([np.zeros(298), FIELD, FIELD[::-1]])
+    sweeps = read(text("T (K)," + HEADINGS, rows(kelvin, field, *signals(field))))
+    assert [(sweep.temperature, len(sweep.field)) for sweep in sweeps] == [(2, 41), (50, 41)]
