@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from bams_lab import __version__
-from bams_lab.cli.options import expand_option_groups
+from bams_lab.cli.options import expand_option_groups, join_units
 from bams_lab.cli.output import BAD_INPUT, RUN_FAILED, make_output_safe, print_error
 from bams_lab.errors import InputError
 
@@ -38,15 +38,17 @@ def build_app() -> typer.Typer:
     app.callback()(_bams_lab)
     for name in COMMANDS:
         command = getattr(import_module(f"bams_lab.cli.{name}"), name)
-        app.command(name)(expand_option_groups(command))
+        summary = " ".join(command.__doc__.split("\n\n")[0].split())  # Or Typer cuts it short.
+        app.command(name, short_help=summary)(expand_option_groups(command))
     return app
 
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit with its status."""
     make_output_safe()
+    arguments = join_units(sys.argv[1:] if arguments is None else arguments)
     try:
-        # `analyze` expands wildcards itself, alike on every system.
+        # The commands expand wildcards themselves, alike on every system.
         build_app()(arguments, prog_name="bams-lab", windows_expand_args=False)
     except InputError as error:
         print_error(str(error))
@@ -68,4 +70,7 @@ def _bams_lab(
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Mobility spectra from magnetotransport, live during the field sweep."""
+    """Mobility spectra from magnetotransport, live during the field sweep.
+
+    Start with `bams-lab demo`, or with `bams-lab analyze FILE` on a sweep of your own.
+    """

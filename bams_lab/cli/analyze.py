@@ -1,7 +1,5 @@
 """bams-lab analyze"""
 
-import glob
-import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -11,9 +9,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Exit, Option
 
 from bams_lab.cli.options import FileOptions, FitOptions, JsonFlag
-from bams_lab.cli.output import BAD_INPUT, RUN_FAILED, print_error, print_json, print_results
+from bams_lab.cli.output import BAD_INPUT, RUN_FAILED, note, print_error, print_json, print_results
+from bams_lab.cli.paths import check_destinations, expand_wildcards
 from bams_lab.errors import InputError
-from bams_lab.report.table import printable
 
 if TYPE_CHECKING:
     from bams_lab.analysis.result import Analysis
@@ -22,9 +20,7 @@ if TYPE_CHECKING:
 
 
 def analyze(
-    files: Annotated[
-        list[str], Argument(metavar="FILE", help="Saved sweeps. Wildcards are expanded.")
-    ],
+    files: Annotated[list[str], Argument(metavar="FILE", hidden=True)],
     *,
     as_json: JsonFlag = False,
     report: Annotated[
@@ -37,16 +33,21 @@ def analyze(
     reading: FileOptions,
     fitting: FitOptions,
 ) -> None:
-    """Find the mobility spectrum and the carriers of saved sweeps."""
+    """Find the mobility spectrum and the carriers of saved sweeps.
+
+    A FILE is text, a PPMS or LabVIEW file, a run file or an xlsx. Wildcards are expanded. The
+    options for columns and units are needed only where the file does not say.
+
+    \b
+    bams-lab analyze sweep.dat --width-over-length 0.5 --report sweep.html
+    bams-lab analyze ppms.dat --xx "Bridge 1" --xy "Bridge 2" --thickness "100 nm"
+    bams-lab analyze rxx.csv --xy-file rxy.csv --current "10 uA"
+    """
     from bams_lab.files.batch import analyze_files
 
-    paths = expand_wildcards(files)
+    paths = expand_wildcards(files, reading.xy_file)
     read_with, fit_with = reading.keywords(), fitting.keywords()
-    if reading.xy_file is not None and len(paths) > 1:
-        raise InputError(
-            "--xy-file goes with one FILE, the one that holds the longitudinal signal."
-        )
-    _check_destinations(paths, report, out)
+    check_destinations([*paths, *filter(None, [reading.xy_file])], report, out)
     with _progress_bar() as progress:
         results = analyze_files(paths, read_with, fit_with, progress)
 
@@ -59,56 +60,27 @@ def analyze(
         print_results(analyses)
     for failure in failures:
         print_error(str(failure))
-    if analyses and out is not None:
+    if analyses and (out or report):
         from bams_lab.files.export import write_tables
-        from bams_lab.report.page import save_figures
+        from bams_lab.report.page import draw_figures, save_figures, write_report
 
+        tables = write_tables(analyses, out) if out else []
         with _progress_bar() as progress:
-            written = write_tables(analyses, out) + save_figures(analyses, out, progress=progress)
-        print(f"Wrote {len(written)} tables and figures in {out}", file=sys.stderr)
-    if analyses and report is not None:
-        from bams_lab.report.page import write_report
-
-        with _progress_bar() as progress:
+            figures = draw_figures(analyses, with_pdf=out is not None, progress=progress)
+        if out is not None:
+            note(f"Wrote {len(tables + save_figures(figures, out))} tables and figures in {out}")
+        if report is not None:
             write_report(
                 analyses,
                 report,
                 files=[result.path for result in results if result.sweeps],
                 options=read_with,
                 problems=list(map(str, failures)),
-                progress=progress,
+                figures=figures,
             )
-        print(f"Wrote {report}", file=sys.stderr)
+            note(f"Wrote {report}")
     if failures:
         raise Exit(BAD_INPUT if all(isinstance(f, InputError) for f in failures) else RUN_FAILED)
-
-
-def expand_wildcards(names: Sequence[str]) -> list[Path]:
-    """Windows shells leave them to the program. A name that matches nothing is kept, to fail."""
-    paths: list[str] = []
-    for name in map(os.path.expanduser, names):
-        is_pattern = not os.path.lexists(name)
-        # Brackets are more often part of a lab's folder names than of a pattern.
-        patterns = (name.replace("[", "[[]"), name) if is_pattern else ()
-        matches = (sorted(glob.glob(pattern, recursive=True)) for pattern in patterns)  # noqa: PTH207
-        paths += list(filter(os.path.isfile, next(filter(None, matches), []))) or [name]
-    return list(dict.fromkeys(map(Path, paths)))
-
-
-def _check_destinations(paths: Sequence[Path], report: Path | None, out: Path | None) -> None:
-    """Before the work, and so that a slip of the hand cannot overwrite a measurement."""
-    from bams_lab.files.export import TABLE_NAMES
-
-    if report is not None and report.suffix.lower() not in (".html", ".htm"):
-        raise InputError(
-            f'--report takes the name of the page to write, ending in .html, not "{report}".'
-        )
-    if out is not None and out.exists() and not out.is_dir():
-        raise InputError(f"--out takes a folder, and {out} is a file.")
-    targets = ([report] if report else []) + ([out / name for name in TABLE_NAMES] if out else [])
-    for target in targets:
-        if os.path.realpath(target) in map(os.path.realpath, paths):
-            raise InputError(f"{target} is one of the files to read. Write the results elsewhere.")
 
 
 def _print_document(results: Sequence["FileResult"], *, with_methods: bool) -> None:
@@ -117,7 +89,7 @@ def _print_document(results: Sequence["FileResult"], *, with_methods: bool) -> N
     for result in results:
         read_as = list(dict.fromkeys(analysis.sweep.source for analysis in result.analyses))
         for source in read_as:
-            print(printable(source), file=sys.stderr)
+            note(source)
         extra["files"].append(
             {
                 "path": str(result.path),
@@ -143,7 +115,7 @@ def _progress_bar() -> Iterator["Progress"]:
 
         def log(activity: str, done: int, total: int) -> None:
             if total > 3 and done and 4 * done // total > 4 * (done - 1) // total:
-                print(f"{activity} {done}/{total}", file=sys.stderr, flush=True)
+                note(f"{activity} {done}/{total}")
 
         yield log
         return

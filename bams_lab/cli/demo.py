@@ -67,7 +67,7 @@ def demo(
             new_run,
             as_json=as_json,
             extra_keys=_as_json(truth),
-            afterword=lambda _: f"Truth:    {_describe(truth)}",
+            afterword=lambda it: f"Truth:    {_describe(truth)}" if it.run.points else None,
         )
         raise Exit(session.conduct(new_run(lab_file), headless=headless))
 

@@ -2,7 +2,8 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Annotated, Any, get_type_hints
@@ -10,10 +11,29 @@ from typing import Annotated, Any, get_type_hints
 from typer import Option
 
 from bams_lab.errors import InputError
-from bams_lab.files.units import parse_field_window
+from bams_lab.files.units import parse_field_window, parse_unit, split_quantity
 from bams_lab.methods.names import METHODS
 
 JsonFlag = Annotated[bool, Option("--json", help="Print the result as one JSON document.")]
+
+
+_QUANTITIES = ("--current", "--thickness", "--temperature", "--min-field", "--max-field")
+
+
+def join_units(arguments: Sequence[str]) -> list[str]:
+    """Without its quotes, `--thickness 100 nm` would be 100 metres and a file called nm."""
+    joined: list[str] = []
+    for word in arguments:
+        option, number = ["", "", *joined][-2:]
+        if "=" in number:
+            option, _, number = number.partition("=")
+        parts = split_quantity(number) if option in _QUANTITIES else None
+        is_unit = parts and not parts[1] and not word.startswith("-") and parse_unit(word)
+        if is_unit and not Path(word).is_file():
+            joined[-1] += f" {word}"
+        else:
+            joined.append(word)
+    return joined
 
 
 def _column(holding: str) -> Any:
@@ -50,7 +70,10 @@ class FileOptions:
     )
     width_over_length: Annotated[
         str | None,
-        Option(metavar="R", help="The Hall bar's width over the spacing of its voltage probes."),
+        Option(
+            metavar="R",
+            help="The Hall bar's width over the spacing of its voltage probes, as 0.4 or 0.2/0.5.",
+        ),
     ] = None
     thickness: Annotated[
         str | None,
@@ -115,19 +138,25 @@ class FitOptions:
             given["min_field"] = low
         if self.max_field is not None:
             given["max_field"] = high
-        if self.method not in (*METHODS, "all"):
+        method = self.method.lower()
+        if method not in (*METHODS, "all"):
             raise InputError(f'--method takes {", ".join(METHODS)} or all, not "{self.method}".')
-        if self.method != "bams":
-            given["method"] = self.method
-        if self.carriers is not None:
-            given["carriers"] = self.carriers
-        if self.peak_shape is not None:
-            given["peak_shape"] = self.peak_shape
+        if method != "bams":
+            given["method"] = method
+        shape = {"carriers": self.carriers, "peak_shape": self.peak_shape}
+        if asked := {name: value for name, value in shape.items() if value is not None}:
+            from bams_lab.methods.choice import Choice
+
+            # Refused once, and not for each sweep.
+            Choice("multicarrier" if method == "all" else method, **asked)  # type: ignore[arg-type]
+            given |= asked
         if self.no_rescue:
             given["rescue"] = False
         anisotropy = (self.electron_anisotropy, self.hole_anisotropy)
         if anisotropy != (None, None):
             given["anisotropy"] = tuple(1.0 if gamma is None else gamma for gamma in anisotropy)
+            if not all(1 <= gamma < math.inf for gamma in given["anisotropy"]):
+                raise InputError("An anisotropy coefficient is 1 for an isotropic band, or more.")
         return given
 
 

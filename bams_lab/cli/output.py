@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import codecs
+import errno
 import io
 import json
+import os
 import sys
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, TextIO
 
 from bams_lab.report.spelling import in_ascii
 from bams_lab.report.table import printable
@@ -37,7 +40,8 @@ def _spell(error: UnicodeError) -> tuple[str, int]:
 def print_json(analyses: Sequence[Analysis], **extra: Any) -> None:
     """The one document on stdout. It is pure ASCII, so no console can garble it."""
     document = {"format": JSON_FORMAT, "sweeps": [analysis.to_dict() for analysis in analyses]}
-    print(json.dumps(document | extra, indent=2, allow_nan=False), flush=True)
+    with _unless_unread(sys.stdout):
+        print(json.dumps(document | extra, indent=2, allow_nan=False), flush=True)
 
 
 def print_results(analyses: Sequence[Analysis], *, stderr: bool = False) -> None:
@@ -46,9 +50,28 @@ def print_results(analyses: Sequence[Analysis], *, stderr: bool = False) -> None
     from bams_lab.report.terminal import describe_results
 
     console = Console(stderr=stderr, highlight=False)
-    for part in describe_results(analyses):
-        console.print(part)
+    with _unless_unread(sys.stderr if stderr else sys.stdout):
+        for part in describe_results(analyses):
+            console.print(part)
+
+
+def note(message: str) -> None:
+    """A line on stderr."""
+    with _unless_unread(sys.stderr):
+        print(printable(message), file=sys.stderr, flush=True)
 
 
 def print_error(message: str) -> None:
-    print(f"Error: {printable(message)}", file=sys.stderr, flush=True)
+    note(f"Error: {message}")
+
+
+@contextmanager
+def _unless_unread(stream: TextIO) -> Iterator[None]:
+    """A reader that has seen enough, such as `head`, must not cost the files to come."""
+    try:
+        yield
+    except (OSError, SystemExit) as error:  # Rich exits on a broken pipe.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        # Windows calls a broken pipe an invalid argument.
+        if isinstance(error, OSError) and error.errno not in (errno.EPIPE, errno.EINVAL):
+            raise

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from bams_lab.cli.options import FileOptions, FitOptions, JsonFlag
-from bams_lab.cli.output import print_json, print_results
-from bams_lab.cli.watching import HeadlessFlag, note, open_window
+from bams_lab.cli.output import note, print_json, print_results
+from bams_lab.cli.watching import HeadlessFlag, open_window
 from bams_lab.errors import InputError
 from bams_lab.methods.names import METHODS
 
@@ -43,9 +43,9 @@ def replay(
     from bams_lab.live.fitter import Fitter
     from bams_lab.live.replay import Replay
 
-    if fitting.method not in METHODS:
-        raise InputError(f"With replay, --method takes one of {', '.join(METHODS)}.")
     options = fitting.keywords()
+    if options.get("method") == "all":
+        raise InputError(f"With replay, --method takes one of {', '.join(METHODS)}.")
     sweeps = read_sweeps(file, **reading.keywords())
     playback = Replay(file.stem, sweeps, options, speed)
     with Fitter() as fitter:

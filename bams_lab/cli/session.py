@@ -7,8 +7,8 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bams_lab.cli.output import RUN_FAILED, print_error, print_json, print_results
-from bams_lab.cli.watching import note, open_window
+from bams_lab.cli.output import RUN_FAILED, note, print_error, print_json, print_results
+from bams_lab.cli.watching import open_window
 from bams_lab.live.conclusion import Conclusion
 from bams_lab.live.fitter import Fitter
 from bams_lab.live.measurement import Measurement

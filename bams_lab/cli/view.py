@@ -5,16 +5,22 @@ from typing import Annotated
 
 from typer import Argument, Exit
 
+from bams_lab.cli.options import FileOptions
+from bams_lab.cli.paths import expand_wildcards
 from bams_lab.errors import InputError
 from bams_lab.window.screen import why_no_window
 
 
 def view(
-    files: Annotated[
-        list[Path] | None, Argument(metavar="[FILE]...", help="Saved sweeps to open.")
-    ] = None,
+    files: Annotated[list[str] | None, Argument(metavar="FILE", hidden=True)] = None,
+    *,
+    reading: FileOptions,
 ) -> None:
-    """Open the window, to look at saved sweeps or to queue runs."""
+    """Open the window, to look at saved sweeps or to queue runs.
+
+    Each FILE is read as by analyze. Where it is ambiguous, the window asks.
+    """
+    paths, read_with = expand_wildcards(files or [], reading.xy_file), reading.keywords()
     if reason := why_no_window():
         raise InputError(f"{reason} `bams-lab analyze` needs no window.")
     from bams_lab.cli.session import Session
@@ -24,7 +30,7 @@ def view(
 
     with Fitter() as fitter:
         window = new_window(fitter, closes_itself=False)
-        for file in files or ():
-            window.files.open(file)
+        for path in paths:
+            window.files.open(path, read_with)
         status = Session(lambda path: FieldSweep(load_lab(path), out=Path.cwd())).watch(window)
     raise Exit(status)

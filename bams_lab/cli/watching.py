@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import sys
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from bams_lab.report.table import printable
+from bams_lab.cli.output import note
 from bams_lab.window.screen import why_no_window
 
 if TYPE_CHECKING:
@@ -27,7 +26,3 @@ def open_window(fitter: Fitter, *, closes_itself: bool) -> MainWindow | None:
     from bams_lab.window.application import new_window
 
     return new_window(fitter, closes_itself=closes_itself)
-
-
-def note(message: str) -> None:
-    print(printable(message), file=sys.stderr, flush=True)

@@ -57,10 +57,10 @@ def writing(path: Path) -> Iterator[Path]:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield path
     except OSError as error:
-        raise InputError(
-            f"Cannot write {path}: {error.strerror}. Close it if another program has it open, "
-            "or choose another place."
-        ) from error
+        remedy = "Choose another place."
+        if isinstance(error, PermissionError):
+            remedy = "Close it if another program has it open, or choose another place."
+        raise InputError(f"Cannot write {path}: {error.strerror}. {remedy}") from error
 
 
 def _cell(value: object) -> object:

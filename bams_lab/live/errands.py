@@ -28,15 +28,15 @@ def export_report(requests: Requests, path: Path, files: list[Path], reading: Op
 def export_folder(requests: Requests, parent: Path, files: list[Path], reading: Options) -> Path:
     """Tables, figures and the report, in a new folder inside `parent`."""
     from bams_lab.files.export import write_tables
-    from bams_lab.report.page import save_figures, write_report
+    from bams_lab.report.page import draw_figures, save_figures, write_report
 
     analyses = _analyses(requests)
     names = (f"{files[0].stem}-results{f'-{n}' if n > 1 else ''}" for n in count(1))
     folder = next(parent / name for name in names if not (parent / name).exists())
-    folder.mkdir()
     write_tables(analyses, folder)
-    save_figures(analyses, folder)
-    write_report(analyses, folder / "report.html", files=files, options=reading)
+    figures = draw_figures(analyses, with_pdf=True)
+    save_figures(figures, folder)
+    write_report(analyses, folder / "report.html", files=files, options=reading, figures=figures)
     return folder
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from bams_lab.findings import Finding
 from bams_lab.live.outlook import Leg, Prospect
-from bams_lab.live.run import Lab, Point, RigWarning
+from bams_lab.live.run import Lab, Point, RunWarning
 from bams_lab.live.track import Track
 from bams_lab.sweep import Sweep
 
@@ -51,7 +51,7 @@ class Recording:
             self._set_out_from(points[0].field)
         self.track.prospect = self._prospect(points[-1])
 
-    def warn(self, warnings: Sequence[RigWarning]) -> None:
+    def warn(self, warnings: Sequence[RunWarning]) -> None:
         findings = tuple(
             Finding(warning.code, warning.message, "caution" if warning.caution else "good")
             for warning in warnings

@@ -23,7 +23,7 @@ class Point(Protocol):
 
 
 @dataclass(frozen=True)
-class RigWarning(Protocol):
+class RunWarning(Protocol):
     code: str
     message: str
     caution: bool
@@ -40,7 +40,7 @@ class State(Protocol):
     sweeps: int
     progress: float
     time_left: float | None
-    warnings: Sequence[RigWarning]
+    warnings: Sequence[RunWarning]
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 
 COMPARISON_KEY = (
     "Mobility in cm²/Vs (share of the conductivity). A column is one carrier, to within a factor "
-    "of 1.5 in mobility. ? marks a suspect, and * a method with a warning of its own."
+    "of 1.5 in mobility; Others counts a method's further peaks. ? marks a suspect, which does not "
+    "count as seen, and * a method with a warning of its own."
 )
 _SAME_CARRIER = math.log(1.5)
 # For a terminal 80 characters wide.
@@ -44,7 +45,8 @@ def comparison_table(methods: Sequence[Analysis]) -> CarrierTable:
             warning.verdict != "good" for warning in method_warnings([methods[0], analysis])
         )
         rows.append((analysis.method + " *" * is_flagged, *cells, str(others or "–")))
-    rows.append(("seen by", *(f"{len(column)} of {len(methods)}" for column in shown), ""))
+    seen = (sum(carrier.status != "suspect" for carrier in column.values()) for column in shown)
+    rows.append(("seen by", *(f"{count} of {len(methods)}" for count in seen), ""))
     kinds = (f"{next(iter(column.values())).type.capitalize()}s" for column in shown)
     return CarrierTable(("Method", *kinds, "Others"), rows)
 

@@ -19,15 +19,25 @@ from bams_lab.report.markup import fill
 from bams_lab.report.table import format_temperature, power_law_table, sweep_title
 from bams_lab.series.following import follow_carriers
 
-_FORMATS = ("svg", "pdf")
 _FIGURES_PER_WORKER = 5
 
 
 @dataclass(frozen=True)
-class _Picture:
+class Picture:
     name: str
     caption: str
-    address: str
+    stem: str
+    """Of its files."""
+    contents: dict[str, bytes]
+    """By format."""
+
+    @property
+    def address(self) -> str:
+        return base64.b64encode(self.contents["svg"]).decode()
+
+
+Figures = list[list[Picture]]
+"""Those of the series, and then those of each sweep."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +46,7 @@ class _Section:
     methods: list[Analysis]
     warnings: list[Finding]
     """Those that not every sweep has."""
-    pictures: list[_Picture]
+    pictures: list[Picture]
     command: str
 
 
@@ -47,23 +57,18 @@ def write_report(
     files: Sequence[Path] = (),
     options: Mapping[str, Any] | None = None,
     problems: Sequence[str] = (),
-    progress: Progress | None = None,
+    figures: Figures | None = None,
 ) -> None:
     """`options` are those that `files` were read with, and `problems` what could not be analysed.
 
     Further analyses of one and the same sweep are shown as a comparison of methods.
-    With `progress`, the figures are drawn on all cores.
+    `figures` are theirs, if they have been drawn already.
     """
     sweeps = by_sweep(analyses)
     main = [methods[0] for methods in sweeps]
     shared = [w for w in main[0].warnings if len(main) > 1 and all(w in a.warnings for a in main)]
     commands = provenance.commands(files, options or {}, sweeps)
-    groups = [list(series_plates(main)), *(list(sweep_plates(methods)) for methods in sweeps)]
-    drawn = iter(_render(list(chain(*groups)), ("svg",), progress))
-    series_pictures, *pictures = (
-        [_Picture(p.name, p.caption, base64.b64encode(next(drawn)[0]).decode()) for p in plates]
-        for plates in groups
-    )
+    series_pictures, *pictures = figures or draw_figures(analyses)
     sections = [
         _Section(
             _title(methods[0], files),
@@ -93,21 +98,37 @@ def write_report(
         path.write_text(page, encoding="utf-8", errors="replace")
 
 
-def save_figures(
-    analyses: Sequence[Analysis], folder: Path, *, progress: Progress | None = None
-) -> list[Path]:
-    """Every figure of the report, as SVG and as PDF."""
+def draw_figures(
+    analyses: Sequence[Analysis], *, with_pdf: bool = False, progress: Progress | None = None
+) -> Figures:
+    """With `progress`, they are drawn on all cores."""
     sweeps = by_sweep(analyses)
-    plates = {plate.name: plate for plate in series_plates([methods[0] for methods in sweeps])}
+    groups = {"": list(series_plates([methods[0] for methods in sweeps]))}
     for number, methods in enumerate(sweeps, 1):
         kelvin = methods[0].sweep.temperature
         at = "" if kelvin is None else f"-{format_temperature(kelvin).replace(' ', '')}"
-        tag = f"-{number:0{len(str(len(sweeps)))}}{at}" if len(sweeps) > 1 else ""
-        plates |= {plate.name + tag: plate for plate in sweep_plates(methods)}
+        groups[f"-{number:0{len(str(len(sweeps)))}}{at}"] = list(sweep_plates(methods))
+    kinds = ("svg", "pdf") if with_pdf else ("svg",)
+    drawn = iter(_render(list(chain(*groups.values())), kinds, progress))
+    return [
+        [
+            Picture(
+                plate.name,
+                plate.caption,
+                plate.name + tag * (len(sweeps) > 1),
+                dict(zip(kinds, next(drawn), strict=True)),
+            )
+            for plate in plates
+        ]
+        for tag, plates in groups.items()
+    ]
+
+
+def save_figures(figures: Figures, folder: Path) -> list[Path]:
     written = []
-    for name, drawn in zip(plates, _render(list(plates.values()), _FORMATS, progress), strict=True):
-        for kind, content in zip(_FORMATS, drawn, strict=True):
-            with writing(folder / f"{name}.{kind}") as path:
+    for picture in chain(*figures):
+        for kind, content in picture.contents.items():
+            with writing(folder / f"{picture.stem}.{kind}") as path:
                 path.write_bytes(content)
             written.append(path)
     return written

@@ -98,6 +98,10 @@ def test_a_fault_in_one_fit_is_named_and_costs_no_other(analyze, save, monkeypat
         (["other.csv", "--xy-file", "b.csv"], "goes with one FILE"),
         (["--thickness", "thin"], "--thickness takes"),
         (["--method", "magic"], "qmsa"),
+        (["--carriers", "2"], "Error: bams takes neither"),
+        (["--hole-anisotropy", "0.5"], "isotropic"),
+        (["--report", "carriers.csv/a.html"], "not a folder that you can write in"),
+        (["--out", "carriers.csv/results"], "not a folder that you can write in"),
         (["--min-field", "20 T"], "points"),
     ],
 )
@@ -109,8 +113,27 @@ def test_bad_arguments_are_named(analyze, save, arguments, complaint):
     assert path.read_text(encoding="utf-8") == sweep_text()
 
 
-def test_a_report_that_cannot_be_written_does_not_cost_the_result(analyze, save):
-    status, out, err = analyze(save(sweep_text(), "a.csv"), "--report", "a.csv/report.html")
+def test_a_unit_needs_no_quotes(analyze, save):
+    options = ["--thickness", "100", "nm", "--temperature=4.2", "K", "--json"]
+    status, out, _ = analyze(*options, save(sweep_text()))
+    document = json.loads(out)
+    assert (status, document["sweeps"][0]["temperature_K"]) == (0, 4.2)
+    assert "thickness 1e-07 m" in document["files"][0]["read_as"][0]
+
+
+def test_a_closed_pipe_does_not_cost_the_report(save, tmp_path):
+    unread, pipe = os.pipe()
+    os.close(unread)
+    arguments = ["analyze", save(sweep_text()), "--report", tmp_path / "a.html"]
+    done = subprocess.run([sys.executable, "-m", "bams_lab", *arguments], stdout=pipe, stderr=pipe)
+    os.close(pipe)
+    assert done.returncode == 0
+    assert "electrons" in (tmp_path / "a.html").read_text(encoding="utf-8")
+
+
+def test_a_table_that_cannot_be_written_does_not_cost_the_result(analyze, save, tmp_path):
+    (tmp_path / "out" / "curves.csv").mkdir(parents=True)
+    status, out, err = analyze(save(sweep_text()), "--out", "out")
     assert status == 2
     assert "electrons" in out
     assert "Cannot write" in err

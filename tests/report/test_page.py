@@ -14,7 +14,7 @@ from bams_lab.cli import main
 from bams_lab.findings import Finding
 from bams_lab.report.figures.catalogue import series_plates, sweep_plates
 from bams_lab.report.notebook import analysis_html, plot_analysis
-from bams_lab.report.page import save_figures, write_report
+from bams_lab.report.page import draw_figures, save_figures, write_report
 from tests import samples
 from tests.files.shapes import GASES, HEADINGS, rows, text
 from tests.report.results import analysis, carrier
@@ -106,7 +106,7 @@ def test_the_reports_command_repeats_a_comparison_of_methods(tmp_path, capsys):
 
 def test_saved_figures_are_named_for_their_sweeps(tmp_path):
     analyses = [analysis([], kelvin, verdict="invalid") for kelvin in (4.2, 4.2)]
-    names = [path.name for path in save_figures(analyses, tmp_path)]
+    names = [path.name for path in save_figures(draw_figures(analyses, with_pdf=True), tmp_path)]
     assert names == ["fit-1-4.2K.svg", "fit-1-4.2K.pdf", "fit-2-4.2K.svg", "fit-2-4.2K.pdf"]
     assert b"/Type3" not in (tmp_path / names[1]).read_bytes()
 
