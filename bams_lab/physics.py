@@ -25,11 +25,6 @@ def drude_kernel(field: Array, mobility: Array) -> ComplexArray:
     return kernel
 
 
-def to_conductivity(rho_xx: Array, rho_xy: Array) -> ComplexArray:
-    """σxx + iσxy."""
-    return np.asarray(1 / (rho_xx - 1j * rho_xy), dtype=np.complex128)
-
-
 def to_resistivity(conductivity: ComplexArray) -> tuple[Array, Array]:
     """ρxx and ρxy from σxx + iσxy."""
     resistivity = 1 / conductivity

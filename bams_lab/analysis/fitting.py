@@ -45,7 +45,7 @@ def account_for(points: Points, options: Options) -> Account:
         return replace(_recheck_spikes(account), diagnosis=best)
     account = _recheck_spikes(replace(account, fit=best, rivals=tuple(rivals)))
     fit = account.fit
-    if fit.model.terms or fit.misfits or fit.variance.max() < 0.25:
+    if fit.model.terms or fit.misfits or fit.noise_factor.max() < 1:
         # The first spectrum took the term, or the misfit, for peaks.
         curves = classical_curves(fit).scale_errors(fit.inflation)
         account = replace(account, inversion=_invert(curves, options, errors_given=True))

@@ -14,7 +14,7 @@ from bams_lab.spectrum.result import Spectrum
 from bams_lab.sweep import Sweep
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Analysis:
     """The result of `analyze`, in SI units. `to_dict` gives it in the units of a paper."""
 
@@ -35,7 +35,7 @@ class Analysis:
     """The standard deviation of ρxx and ρxy at every point."""
     method: str
     settings: Mapping[str, Any]
-    """The options that, given to `analyze` again, repeat this result."""
+    """The options that, given to `analyze_sweep` with `sweep`, repeat this result."""
 
     @property
     def density_unit(self) -> str:
@@ -49,6 +49,11 @@ class Analysis:
     def plot(self) -> Any:
         """A matplotlib figure of the data, the fit and the spectrum."""
         return _notebook().plot_analysis(self)
+
+    def __repr__(self) -> str:
+        carriers = [f"{c.type} {abs(c.mobility):.4g} m²/Vs {c.status}" for c in self.carriers]
+        codes = [warning.code for warning in self.warnings]
+        return f"<Analysis {self.verdict}: carriers {carriers}, warnings {codes}>"
 
     def _repr_html_(self) -> str:
         return str(_notebook().analysis_html(self))

@@ -148,7 +148,6 @@ def _demoted(carriers: list[Carrier], findings: list[Finding], options: Options)
 
 
 def _noise_everywhere(account: Account, field: Array) -> tuple[Array, Array]:
-    curves, variance = account.points.curves, account.fit.variance
-    # On a sparse sweep, the curve's own bends pass for scatter until it has been fitted.
-    errors = curves.error * np.where(variance < 0.25, variance, 1)[:, None] ** 0.5
+    curves = account.points.curves
+    errors = curves.error * account.fit.noise_factor[:, None]
     return np.interp(field, curves.field, errors[0]), np.interp(field, curves.field, errors[1])

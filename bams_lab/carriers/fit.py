@@ -109,6 +109,11 @@ class Fit:
         return np.sqrt(self.variance * self.run_length)
 
     @property
+    def noise_factor(self) -> Array:
+        """On each channel's stated errors: on a sparse sweep, bends had passed for scatter."""
+        return np.sqrt(np.where(self.variance < 0.25, self.variance, 1))
+
+    @property
     def misfits(self) -> bool:
         """Whether the residuals are more than noise, which may be a little correlated."""
         beyond_noise = (self.variance > 1.3) & (self.run_length > 1.6) & (self.inflation > 1.8)

@@ -116,15 +116,17 @@ class Scan:
         return low
 
 
-def scan_alphas(problem: Problem, default: Array, trust: Trust, start: Start | None = None) -> Scan:
-    """Solve at every α that has any probability."""
+def scan_alphas(
+    problem: Problem, default: Array, trust: Trust, start: Start | None = None, tails: bool = True
+) -> Scan:
+    """Solve at every α that has any probability, and with `tails` at one beyond on each side."""
     ladder = _Ladder(problem, default, trust)
     if start is not None:
         with suppress(NotConvergedError):
             ladder.resume(start)
     if not ladder.solutions:
         ladder.descend()
-    ladder.fill()
+    ladder.fill(tails)
     kept = [ladder.solutions[rung] for rung in sorted(ladder.solutions)]
     return _weigh(problem, default, trust, kept, np.ones(len(kept)))
 
@@ -192,11 +194,13 @@ class _Ladder:
             rung, dual = max(rung - _LONG_STRIDE, self.bottom), solution.dual
         self._keep(rung, solve(self.problem, self.default, 2.0**rung, solution.dual))
 
-    def fill(self) -> None:
+    def fill(self, tails: bool) -> None:
         """Step outwards on both sides until the probability has died away."""
         for direction, end in ((-1, self.bottom), (1, self.top + 12)):
             rung = direction * max(direction * rung for rung in self.solutions)
             while direction * (end - rung) > 0 and self._matters(rung):
+                if not tails and self._next_is_negligible(rung, direction):
+                    break
                 dual = self.solutions[rung].dual
                 try:
                     solution = solve(self.problem, self.default, 2.0 ** (rung + direction), dual)
@@ -209,6 +213,14 @@ class _Ladder:
 
     def _matters(self, rung: int, within: float = _NEGLIGIBLE_LOG_PROBABILITY) -> bool:
         return self.log_probability[rung] > max(self.log_probability.values()) - within
+
+    def _next_is_negligible(self, rung: int, direction: int) -> bool:
+        """By the parabola through the last three."""
+        known = self.log_probability
+        if rung - 2 * direction not in known:
+            return False
+        expected = 3 * (known[rung] - known[rung - direction]) + known[rung - 2 * direction]
+        return expected < max(known.values()) - _NEGLIGIBLE_LOG_PROBABILITY
 
     def _keep(self, rung: int, solution: Solution) -> None:
         self.solutions[rung] = solution

@@ -31,7 +31,7 @@ _MOST_PASSES = 3
 
 @dataclass(frozen=True, eq=False)
 class Recipe:
-    """The choices that `fit_spectrum` offers."""
+    """How a spectrum is to be found."""
 
     kernel: Kernel = "both"
     alphas: Array | None = None
@@ -40,6 +40,8 @@ class Recipe:
     default: Array | None = None
     """In siemens."""
     anisotropy: tuple[float, float] | None = None
+    tails: bool = True
+    """Whether to solve at the α, too improbable to change the spectrum, that complete P(α)."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +134,7 @@ def _one_pass(
         # Nothing can grow from an exact zero.
         default = np.maximum(weights, 1e-20 * weights.max())
         if recipe.alphas is None:
-            scan = scan_alphas(problem, default, trust, start)
+            scan = scan_alphas(problem, default, trust, start, tails=recipe.tails)
         else:
             scan = given_alphas(problem, default, recipe.alphas)
         weights, start = scan.spectrum(recipe.alpha_rule), None

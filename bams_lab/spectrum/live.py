@@ -1,6 +1,7 @@
 """`LiveFit`: a spectrum that follows a sweep as its points arrive."""
 
 import math
+from numbers import Real
 from threading import Lock
 
 import numpy as np
@@ -12,7 +13,7 @@ from bams_lab.spectrum.alphas import ESTIMATED_ERRORS, Start
 from bams_lab.spectrum.binning import LINEAR_RANGE, bin_curves
 from bams_lab.spectrum.curves import Curves, checked_points, require_finite, require_sweep
 from bams_lab.spectrum.grid import mobility_grid
-from bams_lab.spectrum.inversion import invert
+from bams_lab.spectrum.inversion import Recipe, invert
 from bams_lab.spectrum.noise import estimate_noise
 from bams_lab.spectrum.result import Spectrum
 from bams_lab.spectrum.spikes import suspected_spikes
@@ -36,7 +37,7 @@ class LiveFit:
 
     def __init__(self, max_field: float) -> None:
         """`max_field` is the largest |B| that the sweep will reach, in tesla."""
-        if not 0 < max_field < math.inf:
+        if not (isinstance(max_field, Real) and 0 < max_field < math.inf):
             raise InputError(f"max_field must be a positive number of tesla, not {max_field!r}.")
         self._max_field = float(max_field)
         # For each bin: the count, and the sums of B, B², ρxx and ρxy.
@@ -76,7 +77,8 @@ class LiveFit:
         field_variance = np.maximum(sums[2] / count - field**2, 0)
         with one_thread():
             curves = bin_curves(fine.select(kept), field_variance[kept])
-            result = invert(curves, self._grid_for(curves), ESTIMATED_ERRORS, start=self._start)
+            grid = self._grid_for(curves)
+            result = invert(curves, grid, ESTIMATED_ERRORS, Recipe(tails=False), self._start)
         self._start = result.start
         return result.spectrum
 

@@ -16,6 +16,7 @@ from bams_lab.spectrum.problem import Problem
 _MOST_STEPS = 300
 # Keeps exp() clear of denormal numbers, which are slow.
 _LOWEST_EXPONENT = -200.0
+_HIGHEST_EXPONENT = 20.0
 _ROUGH_TOLERANCE = 1e-2
 _STALLED_TOLERANCE = 1e-5
 
@@ -68,7 +69,7 @@ def solve(
     ridge = alpha * np.eye(len(data), order="F")
     dual = start
     log_spectrum = np.log(default) + dual @ kernel
-    if log_spectrum.max() > 20:
+    if log_spectrum.max() > _HIGHEST_EXPONENT:
         raise NotConvergedError
     spectrum, previous = _exp(log_spectrum), np.inf
     for _ in range(most_steps):
@@ -90,6 +91,11 @@ def solve(
             length /= 2
             if length < 1e-12:
                 raise NotConvergedError
+        # Where the spectrum must die away, a Newton step lowers it by only a factor of e.
+        if length == 1 and gain > 0.55 * decrement and decrement > tolerance:
+            farther = _exp(np.minimum(log_spectrum + 2 * change, _HIGHEST_EXPONENT))
+            if 2 * (linear - 2 * quadratic) - float((farther - spectrum).sum()) > gain:
+                length, trial = 2.0, farther
         dual, log_spectrum, spectrum = dual + length * step, log_spectrum + length * change, trial
         # With very precise data, rounding ends the progress short of the tolerance.
         stalled, previous = previous < decrement < _STALLED_TOLERANCE, decrement

@@ -48,7 +48,7 @@ def roughness(field: Array, rho: Array, count: Array | None = None) -> Array:
         variances /= np.array([count[part] for part in shifted])
     weights /= np.sqrt(variances.sum(axis=0))
     inner = sum(weights[k] * rho[:, part] for k, part in enumerate(shifted))
-    return np.asarray(inner)[:, np.clip(np.arange(size) - _STENCIL // 2, 0, size - _STENCIL)]
+    return np.asarray(inner).take(np.arange(size) - _STENCIL // 2, axis=1, mode="clip")
 
 
 def running_median(values: Array, width: int) -> Array:
@@ -57,7 +57,7 @@ def running_median(values: Array, width: int) -> Array:
     width = min(width, size - 1 + size % 2)
     half = width // 2
     medians = np.sort(sliding_window_view(values, width, axis=-1), axis=-1)[..., half]
-    return medians[..., np.clip(np.arange(size) - half, 0, size - width)]
+    return medians.take(np.arange(-half, size - half), axis=-1, mode="clip")
 
 
 def fit_noise(scatter: Array, signal: Array) -> Noise:
