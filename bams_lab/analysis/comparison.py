@@ -97,8 +97,7 @@ def _labelled(study: Study, choice: Choice) -> Analysis:
 
 def _question(account: Account, choice: Choice) -> Question:
     fit, curves = account.fit, classical_curves(account.fit)
-    # On a sparse sweep, the curve's own bends pass for scatter until it has been fitted.
-    noise = curves.error * np.where(fit.variance < 0.25, fit.variance, 1)[:, None] ** 0.5
+    noise = curves.error * fit.noise_factor[:, None]
     curves = curves.scale_errors(fit.inflation)
     return Question(curves, noise, fit.model.anisotropy, choice.carriers, choice.peak_shape)
 
