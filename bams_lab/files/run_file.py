@@ -135,7 +135,8 @@ def _findings(run: _Run, number: float, options: ReadOptions) -> Iterator[Findin
     if run.end.get("state") != "complete":
         how = "The file stops without the run's end: it was cut off, or is still being written."
         if run.end:
-            how = f"The run ended early ({run.end.get('state')}). {run.end.get('message', '')}"
+            state, how = str(run.end.get("state")), str(run.end.get("message", ""))
+            how = how if state in how else f"The run ended early ({state}). {how}"
         effect = (
             "This sweep is whole." if has_ended else "This sweep covers only part of its range."
         )

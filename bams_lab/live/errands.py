@@ -9,7 +9,8 @@ from bams_lab.live import jobs
 from bams_lab.live.track import Options
 from bams_lab.sweep import Sweep
 
-Requests = Sequence[tuple[Sweep, Options]]
+Requests = Sequence[tuple[Sweep, Options, Analysis | None]]
+"""Each sweep, how it is to be fitted, and the result unless that is still on its way."""
 
 
 def read(file: Path, reading: Options) -> list[Sweep]:
@@ -41,4 +42,4 @@ def export_folder(requests: Requests, parent: Path, files: list[Path], reading: 
 
 
 def _analyses(requests: Requests) -> list[Analysis]:
-    return [jobs.analyze(sweep, options) for sweep, options in requests]
+    return [ready or jobs.analyze(sweep, options) for sweep, options, ready in requests]

@@ -14,7 +14,7 @@ from bams_lab.files.errors import AmbiguousColumns, MissingOption
 from bams_lab.live import errands
 from bams_lab.live.process import FitError, FitProcess
 from bams_lab.live.track import Options, Track
-from bams_lab.window.file_dialog import file_dialog
+from bams_lab.window.file_dialog import FileDialog
 from bams_lab.window.header import Banner
 from bams_lab.window.reading_dialog import ReadingDialog
 from bams_lab.window.sweep_list import Source, SweepList
@@ -44,7 +44,7 @@ class FileActions:
         wait(self._pending)
 
     def ask_to_open(self) -> None:
-        dialog = file_dialog(self._window, "Open sweeps", self._folder, self.open)
+        dialog = FileDialog(self._window, "Open sweeps", self._folder, self.open)
         dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
         dialog.show()
 
@@ -64,14 +64,15 @@ class FileActions:
     def ask_for_report(self) -> None:
         if self._sweeps.shown is not None:
             suggestion = self._sweeps.source_of(self._sweeps.shown).file.with_suffix(".html")
-            dialog = file_dialog(self._window, "Save the report", suggestion, self.export_report)
+            dialog = FileDialog(self._window, "Save the report", suggestion, self.export_report)
+            dialog.setFileMode(QFileDialog.FileMode.AnyFile)
             dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
             dialog.setNameFilter("Web page (*.html)")
             dialog.setDefaultSuffix("html")
             dialog.show()
 
     def ask_for_folder(self) -> None:
-        dialog = file_dialog(
+        dialog = FileDialog(
             self._window, "Make a folder of results in", self._folder, self.export_folder
         )
         dialog.setFileMode(QFileDialog.FileMode.Directory)
@@ -95,8 +96,7 @@ class FileActions:
         self._say("Exporting…")
         files = list(dict.fromkeys(self._sweeps.source_of(track).file for track in tracks))
         reading = self._sweeps.source_of(self._sweeps.shown).reading
-        # A fit may still be on its way, so what is exported is fitted afresh.
-        requests = [(track.sweep, track.options) for track in tracks]
+        requests = [(t.sweep, t.options, t.analysis if t.settled else None) for t in tracks]
         future = self._process.submit(errand, requests, path, files, reading)
         self._pending[future] = self._report_export
 

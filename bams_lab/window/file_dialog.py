@@ -4,21 +4,47 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QFileDialog, QGridLayout, QLabel, QWidget
+
+from bams_lab.report.table import VERDICT_COLOR
 
 
-def file_dialog(
-    parent: QWidget, title: str, start: Path, take: Callable[[Path], None]
-) -> QFileDialog:
-    """`take` is called with each path that is chosen."""
+class FileDialog(QFileDialog):
+    """What Qt would ask in a message box, which blocks every window, it asks in a line of its own.
 
-    def take_all(names: list[str]) -> None:
+    `take` is called with each path that is chosen.
+    """
+
+    def __init__(
+        self, parent: QWidget, title: str, start: Path, take: Callable[[Path], None]
+    ) -> None:
+        super().__init__(parent, title, str(start))
+        # The system's own dialog may be modal whatever is asked, and so is the one to delete.
+        option = QFileDialog.Option
+        self.setOptions(option.DontUseNativeDialog | option.DontConfirmOverwrite | option.ReadOnly)
+        self.setFileMode(QFileDialog.FileMode.ExistingFile)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.remark = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+        self.remark.setStyleSheet(f"color: {VERDICT_COLOR['invalid']}; font-weight: bold;")
+        layout = self.layout()
+        assert isinstance(layout, QGridLayout)
+        layout.addWidget(self.remark, layout.rowCount(), 0, 1, -1)
+        self._take = take
+        self.filesSelected.connect(self._take_all)
+
+    def accept(self) -> None:
+        is_saving = self.acceptMode() == QFileDialog.AcceptMode.AcceptSave
+        for name in self.selectedFiles():
+            if is_saving and Path(name).is_file():
+                question = f"{name} exists. Save again to replace it."
+                if self.remark.text() != question:
+                    self.remark.setText(question)
+                    return
+            elif not is_saving and not Path(name).exists():
+                self.remark.setText(f"There is no {name}.")
+                return
+        super().accept()
+
+    def _take_all(self, names: list[str]) -> None:
         for name in names:
-            take(Path(name))
-
-    dialog = QFileDialog(parent, title, str(start))
-    # The system's own dialog may be modal whatever is asked.
-    dialog.setOption(QFileDialog.Option.DontUseNativeDialog)
-    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    dialog.filesSelected.connect(take_all)
-    return dialog
+            self._take(Path(name))

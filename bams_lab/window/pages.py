@@ -11,7 +11,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from bams_lab.window import widgets
-from bams_lab.window.file_dialog import file_dialog
+from bams_lab.window.file_dialog import FileDialog
 
 _RULE = "Runs follow one another. An abort or a failure drops those that are still waiting."
 
@@ -43,7 +43,7 @@ class QueuePage(QWidget):
         def take(path: Path) -> None:
             self._line.setText(str(path))
 
-        dialog = file_dialog(self, "Choose a lab file", self.lab_file.absolute().parent, take)
+        dialog = FileDialog(self, "Choose a lab file", self.lab_file.absolute().parent, take)
         dialog.setNameFilters(["Lab files (*.toml)", "All files (*)"])
         dialog.show()
 

@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 from bams_lab.errors import InputError
 from bams_lab.files.errors import AmbiguousColumns, MissingOption
 from bams_lab.live.track import Options
-from bams_lab.window.file_dialog import file_dialog
+from bams_lab.window.file_dialog import FileDialog
 
 _REST = "Leave empty what the file says itself."
 _COLUMN = "a column's name, or its number from 1"
@@ -98,7 +98,7 @@ class ReadingDialog(QDialog):
         def take(path: Path) -> None:
             self.texts["xy_file"].setText(str(path))
 
-        file_dialog(self, "The file of the Hall signal", folder, take).show()
+        FileDialog(self, "The file of the Hall signal", folder, take).show()
 
     def _guess_distinct_columns(self) -> None:
         taken: set[int] = set()

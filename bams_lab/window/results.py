@@ -17,6 +17,10 @@ _STATUS_COLOR = {
     "uncertain": VERDICT_COLOR["caution"],
     "suspect": style.MUTED,
 }
+_WHERE_OPTIONS_ARE = (
+    "In this window, the dashed lines stand for --min-field and --max-field. The options for "
+    "reading are under File → Columns, units and geometry."
+)
 _GAP = "style='margin-top:8px'"
 
 
@@ -55,6 +59,8 @@ def _describe(track: Track) -> str:
         _notice(warning.code, warning.message, VERDICT_COLOR[warning.verdict])
         for warning in track.warnings
     ]
+    if any(" --" in warning.message.replace("(", " ") for warning in track.warnings):
+        parts.append(_muted(_WHERE_OPTIONS_ARE))
     narrowing = narrowing_table(track)
     parts.append(_table(narrowing.headings, narrowing.rows))
     return "".join([*parts, _muted(track.sweep.source)])

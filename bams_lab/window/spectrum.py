@@ -15,6 +15,8 @@ from bams_lab.window import style
 _SIGNS = {"electron": -1, "hole": 1}
 _NEGLIGIBLE = 0.01
 """Of σ₀ per decade."""
+_LABEL_SIZE = (0.08, 0.075)
+"""As parts of the plot's width and height."""
 _VISIBLE = 0.05
 """Of the tallest peak. The axis is not widened for a lower tail."""
 
@@ -71,8 +73,7 @@ class SpectrumPlot:
         self._shade(spectrum)
         self.labels.clear()
         if spectrum is not None:
-            for carrier in carriers:
-                self._label(carrier, spectrum)
+            self._label(carriers, spectrum)
 
     def _draw_side(self, kind: str, spectrum: Spectrum | None) -> None:
         curve = outline = (np.empty(0), np.empty(0))
@@ -131,14 +132,24 @@ class SpectrumPlot:
             self.unresolved.setRegion((-10, limit))
             self._unresolved_note.setPos(self._decades[0], self._top)
 
-    def _label(self, carrier: Carrier, spectrum: Spectrum) -> None:
-        at = math.log10(abs(carrier.mobility) * CM2_PER_M2)
-        x, y = _side(spectrum, carrier.type)
-        doubt = "" if carrier.status == "resolved" else "?"
-        color = style.MUTED if carrier.status == "suspect" else style.CARRIER_COLOR[carrier.type]
-        text = style.mobility_text(carrier) + doubt
-        label = self.labels.add(pg.TextItem(text, color, anchor=(0.5, 1)), ignoreBounds=True)
-        label.setPos(at, y[np.abs(x - at) < 0.1].max(initial=0.0))
+    def _label(self, carriers: Sequence[Carrier], spectrum: Spectrum) -> None:
+        """Each above its peak, and above any label that is there already, as in a semimetal."""
+        (left, right), line = self.plot.viewRange()[0], _LABEL_SIZE[1] * self._top
+        width = _LABEL_SIZE[0] * (right - left)
+        peaks = []
+        for carrier in carriers:
+            at = math.log10(abs(carrier.mobility) * CM2_PER_M2)
+            x, y = _side(spectrum, carrier.type)
+            peaks.append((y[np.abs(x - at) < 0.1].max(initial=0.0), at, carrier))
+        placed: list[tuple[float, float]] = []
+        for height, at, carrier in sorted(peaks, key=lambda peak: peak[0]):
+            height = max([height, *(y + line for x, y in placed if abs(x - at) < width)])
+            placed.append((at, height))
+            text = style.mobility_text(carrier) + ("" if carrier.status == "resolved" else "?")
+            is_suspect = carrier.status == "suspect"
+            color = style.MUTED if is_suspect else style.CARRIER_COLOR[carrier.type]
+            label = self.labels.add(pg.TextItem(text, color, anchor=(0.5, 1)), ignoreBounds=True)
+            label.setPos(at, height)
 
 
 def _without_baseline(x: Array, y: Array) -> tuple[Array, Array]:

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QDialogButtonBox
+from PySide6.QtWidgets import QApplication, QDialogButtonBox, QLineEdit
 
 from bams_lab import analyze_sweep, read_sweeps
 from bams_lab.live.replay import Replay
+from bams_lab.window.file_dialog import FileDialog
 from bams_lab.window.reading_dialog import ReadingDialog
 from tests.live.support import mobilities, two_carrier_sweep
 
@@ -149,6 +150,23 @@ def test_a_report_cannot_take_the_place_of_a_measurement(window, wait, saved, op
     window.files.export_report(path)
     wait(lambda: not window.files.busy)
     assert path.read_bytes() == measured and path.with_name("one.csv.html").exists()
+
+
+def test_no_question_of_a_file_dialog_blocks_the_window(window, tmp_path):
+    (tmp_path / "old.html").touch()
+    taken = []
+    dialog = FileDialog(window, "", tmp_path / "absent.csv", taken.append)
+    dialog.show()
+    dialog.accept()
+    assert "There is no" in dialog.remark.text()
+    dialog.setFileMode(FileDialog.FileMode.AnyFile)
+    dialog.setAcceptMode(FileDialog.AcceptMode.AcceptSave)
+    dialog.findChild(QLineEdit, "fileNameEdit").setText("old.html")
+    dialog.accept()
+    assert "old.html exists" in dialog.remark.text()
+    assert not taken and QApplication.activeModalWidget() is None
+    dialog.accept()
+    assert taken == [tmp_path / "old.html"]
 
 
 def test_a_replay_is_paused_scrubbed_and_played_on(window, qtbot, wait, tmp_path):
