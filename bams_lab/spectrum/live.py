@@ -1,7 +1,6 @@
 """`LiveFit`: a spectrum that follows a sweep as its points arrive."""
 
 import math
-from numbers import Real
 from threading import Lock
 
 import numpy as np
@@ -37,7 +36,7 @@ class LiveFit:
 
     def __init__(self, max_field: float) -> None:
         """`max_field` is the largest |B| that the sweep will reach, in tesla."""
-        if not (isinstance(max_field, Real) and 0 < max_field < math.inf):
+        if not (isinstance(max_field, (*_NUMBERS, np.number)) and 0 < max_field < math.inf):
             raise InputError(f"max_field must be a positive number of tesla, not {max_field!r}.")
         self._max_field = float(max_field)
         # For each bin: the count, and the sums of B, B², ρxx and ρxy.
