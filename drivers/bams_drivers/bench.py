@@ -1,5 +1,6 @@
 """Connecting to instruments."""
 
+from contextlib import suppress
 from typing import Any, Self, TypeVar
 
 from bams_drivers.driver import Driver
@@ -23,7 +24,7 @@ class Bench:
         link_options = LinkOptions(
             **{key: options.pop(key) for key in LINK_OPTIONS if key in options}
         )
-        link = self._links.get(address.casefold())
+        link = self._links.get(canonical_address(address))
         if link is None:
             link = Link(
                 f"{model.__name__} at {address}",
@@ -32,7 +33,7 @@ class Bench:
                 lambda: model.open_transport(address, link_options),
             )
             link.open()
-            self._links[address.casefold()] = link
+            self._links[canonical_address(address)] = link
         elif link.wire != model.wire:
             raise BadOption(
                 "address",
@@ -51,3 +52,12 @@ class Bench:
 
     def __exit__(self, *exception: object) -> None:
         self.close()
+
+
+def canonical_address(name: str) -> str:
+    """The same for each way of spelling a VISA address."""
+    from pyvisa.rname import InvalidResourceName, to_canonical_name
+
+    with suppress(InvalidResourceName):
+        name = to_canonical_name(name)
+    return name.lower().replace("localhost", "127.0.0.1")

@@ -74,15 +74,14 @@ def find_model(role: type[D], name: str, folder: Path | None = None) -> type[D]:
             f"{name!r} is not a known {role.__name__} model. Choose from "
             f'{", ".join(model_names(role))}, or name your own class as "file.py:Class".',
         )
+    file = (folder or Path()) / source if source.endswith(".py") else None
     try:
-        if source.endswith(".py"):
-            module = _load_file((folder or Path()) / source)
-        else:
-            module = importlib.import_module(source)
+        module = _load_file(file) if file else importlib.import_module(source)
     except Exception as error:  # a lab's own module can fail in any way
-        raise BadOption(
-            "model", f"{source} cannot be loaded: {type(error).__name__}: {error}"
-        ) from error
+        reason = f"{type(error).__name__}: {error}"
+        if file and not Path(file).is_file():
+            reason = f"there is no file {file}. Give its path from the lab file's folder."
+        raise BadOption("model", f"{source} cannot be loaded: {reason}") from error
     found = getattr(module, class_name, None)
     _require_driver(found, role, f"{class_name} in {source}")
     return cast("type[D]", found)

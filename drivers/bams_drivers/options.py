@@ -22,7 +22,7 @@ _KIND_NAMES = {float: "a number", int: "a whole number", bool: "true or false", 
 
 def check_options(model: type[Driver], options: Mapping[str, object]) -> None:
     """Raise BadOption for an option that is unknown, missing or of the wrong kind."""
-    hints = _hints(model)
+    hints = option_hints(model)
     for key, value in options.items():
         if key not in hints:
             raise BadOption(
@@ -40,7 +40,7 @@ def check_options(model: type[Driver], options: Mapping[str, object]) -> None:
 
 def option_units(model: type[Driver]) -> dict[str, str]:
     """The SI unit of each option that has one."""
-    units = {key: _option_of(hint).unit for key, hint in _hints(model).items()}
+    units = {key: _option_of(hint).unit for key, hint in option_hints(model).items()}
     return {key: unit for key, unit in units.items() if unit}
 
 
@@ -49,7 +49,7 @@ def _parameters(model: type[Driver]) -> list[inspect.Parameter]:
     return [parameter for parameter in parameters if parameter.kind is parameter.KEYWORD_ONLY]
 
 
-def _hints(model: type[Driver]) -> dict[str, Any]:
+def option_hints(model: type[Driver]) -> dict[str, Any]:
     hints = get_type_hints(model.__init__, include_extras=True)
     own = {parameter.name: hints.get(parameter.name, Any) for parameter in _parameters(model)}
     return own | LINK_OPTIONS

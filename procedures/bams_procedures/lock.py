@@ -3,12 +3,12 @@
 import hashlib
 import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from filelock import FileLock, Timeout
-from pyvisa.rname import InvalidResourceName, to_canonical_name
 
+from bams_drivers.bench import canonical_address
 from bams_procedures.errors import LabError
 
 
@@ -31,10 +31,3 @@ def reserved(names: Iterable[str]) -> Iterator[None]:
             except OSError as error:
                 raise LabError(f"Cannot make the lock file {path}: {error.strerror}.") from error
         yield
-
-
-def canonical_address(name: str) -> str:
-    """The same for each way of spelling a VISA address."""
-    with suppress(InvalidResourceName):
-        name = to_canonical_name(name)
-    return name.lower().replace("localhost", "127.0.0.1")

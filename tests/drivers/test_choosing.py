@@ -46,7 +46,7 @@ def test_options_tell_their_units():
     ("name", "text", "complaint"),
     [
         ("ami-430", "", "Choose from ami430, ips120"),
-        ("absent.py:Mine", "", "FileNotFoundError"),
+        ("absent.py:Mine", "", "there is no file"),
         ("no_such_module:Mine", "", "No module named"),
         ("mine.py:Mine", "class Mine(:", "SyntaxError"),
         ("mine.py:Mine", "", "no class Mine"),

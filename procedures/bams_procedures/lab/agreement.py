@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from bams_drivers.bench import canonical_address
 from bams_procedures.lab.schema import InstrumentTable, Lab
-from bams_procedures.lock import canonical_address
 from bams_procedures.magnet.limits import limit_mistakes
 
 Mistake = tuple[str, str]

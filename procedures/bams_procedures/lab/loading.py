@@ -1,27 +1,28 @@
 """Reading a lab file, and naming each mistake in it by its key."""
 
-import codecs
 import difflib
 import json
 import os
-import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import reduce
 from operator import getitem
 from pathlib import Path
-from typing import Any, cast, get_args
+from typing import TYPE_CHECKING, Any, cast, get_args
 
 from pydantic import BaseModel, ValidationError
-from pydantic_core import ErrorDetails
 
 from bams_drivers import BadOption, Wire
-from bams_drivers.options import check_options
+from bams_drivers.bench import canonical_address
+from bams_drivers.options import check_options, option_hints
 from bams_procedures.errors import LabError
 from bams_procedures.lab.agreement import Mistake, disagreements
 from bams_procedures.lab.models import driver_for
 from bams_procedures.lab.schema import LAB_FORMAT, Lab
-from bams_procedures.lock import canonical_address
+from bams_procedures.lab.syntax import read_tables
+
+if TYPE_CHECKING:
+    from pydantic_core import ErrorDetails
 
 _PLAIN_WORDS = {
     "model_type": "it must be a table",
@@ -38,13 +39,7 @@ _PLAIN_WORDS = {
 def load_lab(path: str | os.PathLike[str]) -> Lab:
     """Read and check a lab file without touching an instrument. Raises LabError."""
     path = Path(path)
-    try:
-        tables = tomllib.loads(_read_text(path))
-    except tomllib.TOMLDecodeError as error:
-        raise LabError(
-            f"{path} is not valid TOML: {error}. Text and quantities go in straight quotes, as in "
-            'max_field = "9 T", and text with a backslash in single ones.'
-        ) from None
+    tables = read_tables(path)
     if isinstance(tables.get("format"), int) and tables["format"] > LAB_FORMAT:
         raise LabError(
             f"{path}: format is {tables['format']!r}, but this bams-lab reads {LAB_FORMAT}. "
@@ -56,26 +51,6 @@ def load_lab(path: str | os.PathLike[str]) -> Lab:
 def recorded_lab(setup: Mapping[str, Any], run_file: Path) -> Lab:
     """The set-up in a run file's header. It may name only built-in models."""
     return _checked(setup, f"The set-up in {run_file}", lab_file="")
-
-
-def _read_text(path: Path) -> str:
-    try:
-        content = path.read_bytes()
-    except FileNotFoundError:
-        raise LabError(f"There is no lab file {path}. `bams-lab init` writes one.") from None
-    except OSError as error:
-        raise LabError(f"Cannot read {path}: {error.strerror}.") from None
-    utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = content.decode("utf-16" if utf16 else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise LabError(f"Line {line} of {path} is not UTF-8. Save the file as UTF-8.") from None
-    if "\0" in text:
-        raise LabError(f"{path} is not UTF-8 text. Save the file as UTF-8.")
-    if text.startswith("#Procedure:"):
-        raise LabError(f"{path} is a run file, not a lab file. To finish its run, use --resume.")
-    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
 
 
 def _checked(tables: Mapping[str, Any], source: str, lab_file: str) -> Lab:
@@ -107,18 +82,19 @@ def _driver_mistakes(lab: Lab) -> Iterator[Mistake]:
     for name, table in lab.instruments.items():
         try:
             driver, options = driver_for(lab, name)
+            known = [*type(table).model_fields, *option_hints(driver)]
+            if unknown := [key for key in options if key not in known]:
+                raise BadOption(unknown[0], _unknown_key(unknown[0], known))
             check_options(driver, options)
         except BadOption as mistake:
-            known = type(table).model_fields
-            hint = _suggestion(mistake.key, known) if mistake.key in table.options else ""
-            yield f"{name}.{mistake.key}", f"unknown key{hint}" if hint else str(mistake)
+            yield f"{name}.{mistake.key}", str(mistake)
         else:
             other, wire = first_at.setdefault(canonical_address(table.address), (name, driver.wire))
             if wire != driver.wire:
                 yield f"{name}.address", f"it is also that of {other}, which is another model"
 
 
-def _explain(error: ErrorDetails, tables: Mapping[str, Any]) -> Mistake:
+def _explain(error: "ErrorDetails", tables: Mapping[str, Any]) -> Mistake:
     location, kind = error["loc"], error["type"]
     key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location)
     key = key.removeprefix(".")
@@ -127,9 +103,7 @@ def _explain(error: ErrorDetails, tables: Mapping[str, Any]) -> Mistake:
         near = difflib.get_close_matches(str(location[-1]), list(error["input"]), n=1, cutoff=0.75)
         return key, f"missing; is {near[0]} a misspelling of it?" if near else f"missing; {what}"
     if kind == "extra_forbidden":
-        known = _keys_of(location[:-1])
-        hint = _suggestion(str(location[-1]), known)
-        return key, "unknown key" + (hint or f"; the keys here are {', '.join(known)}")
+        return key, _unknown_key(str(location[-1]), _keys_of(location[:-1]))
     problem = error["msg"].removeprefix("Value error, ").replace("Input should", "it must")
     value = error["input"]
     with suppress(LookupError, TypeError):  # A quantity is quoted as written, not in SI units.
@@ -147,6 +121,10 @@ def _keys_of(location: tuple[int | str, ...]) -> list[str]:
     return list(table.model_fields)
 
 
-def _suggestion(key: str, known: Iterable[str]) -> str:
-    near = difflib.get_close_matches(key.lower(), list(known), n=1, cutoff=0.75)
-    return f"; the nearest is {near[0]}" if near else ""
+def _unknown_key(key: str, known: list[str]) -> str:
+    tables = [name for name in Lab.model_fields if name != "format"]
+    if homes := [f"[{name}]" for name in tables if key in _keys_of((name,))]:
+        return f"unknown key here; it belongs under {' or '.join(homes)}"
+    near = difflib.get_close_matches(key.lower(), known, n=1, cutoff=0.75)
+    hint = f"the nearest is {near[0]}" if near else f"the keys here are {', '.join(known)}"
+    return f"unknown key; {hint}"

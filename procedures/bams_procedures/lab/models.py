@@ -43,7 +43,9 @@ def driver_for(lab: Lab, name: str) -> tuple[type[Driver], dict[str, Any]]:
             raise BadOption("frequency", f"missing; {table.model} gives only alternating current")
     options = table.options
     for key, unit in option_units(driver).items():
-        if isinstance(options.get(key), str):
+        # A bare time or rate is too easily meant in milliseconds or minutes.
+        timed = unit == "s" or unit.endswith("/s")
+        if key in options and (timed or isinstance(options[key], str)):
             try:
                 options[key] = to_si(options[key], unit, f"1 {unit}")
             except ValueError as error:

@@ -20,20 +20,21 @@ def to_si(text: object, unit: str, example: str, *, difference: bool = False) ->
         return 0.0
     match = _NUMBER_AND_UNIT.fullmatch(str(text).strip().replace("−", "-").replace("–", "-"))
     if match is None or not isinstance(text, str):
-        raise ValueError(f'write a number with a decimal point and its unit, such as "{example}"')
+        point = " with a decimal point" if "," in str(text) else ""
+        raise ValueError(f'write a number{point} and its unit, such as "{example}"')
     registry = pint.get_application_registry()  # type: ignore[no-untyped-call]
     written = _PROPER_NAMES.sub(lambda name: name[0].lower(), match[2])
     try:
         quantity = registry.Quantity(float(match[1]), written)
     except Exception:  # Pint's parser raises errors of many types.
-        raise ValueError(f'the unit is unknown; write it like "{example}"') from None
+        raise ValueError(f'unknown unit (capitals count); write it like "{example}"') from None
     if difference:
         quantity = quantity - registry.Quantity(0, written)
     if unit.startswith("T") and not quantity.is_compatible_with(unit):
         # To Pint, gauss and oersted are of another dimension than tesla.
         quantity = registry.Quantity(quantity.magnitude, quantity.units) * registry("1e-4 T/G")
     if not quantity.is_compatible_with(unit):
-        raise ValueError(f'the unit is of the wrong kind; write it like "{example}"')
+        raise ValueError(f'wrong kind of unit (capitals count); write it like "{example}"')
     # Rounding keeps "10 uA" from becoming 9.999999999999999e-06.
     value = float(f"{quantity.m_as(unit):.14g}")
     if not math.isfinite(value):

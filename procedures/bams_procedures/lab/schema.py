@@ -27,6 +27,7 @@ from bams_procedures.lab.quantities import (
 )
 
 LAB_FORMAT = 1
+_FASTEST_MAGNET = 1.0  # T/s, which leaves room for an electromagnet
 
 
 class Table(BaseModel):
@@ -63,6 +64,13 @@ class RateLimit(Table):
     up_to: Tesla = Field(gt=0)
     rate: TeslaPerSecond = Field(gt=0)
 
+    @field_validator("rate")
+    @classmethod
+    def _is_credible(cls, rate: float) -> float:
+        if rate > _FASTEST_MAGNET:
+            raise ValueError(f"that is {rate * 60:g} T/min, which no magnet takes; check the unit")
+        return rate
+
 
 class MagnetTable(InstrumentTable):
     max_field: Tesla = Field(gt=0, le=100)
@@ -72,6 +80,13 @@ class MagnetTable(InstrumentTable):
     switch_cooling: Seconds | None = Field(default=None, gt=0)
     stall_time: Seconds = Field(default=60.0, gt=0)
     tolerance: Tesla = Field(default=1e-3, gt=0, le=0.01)
+
+    @field_validator("switch_heating", "switch_cooling")
+    @classmethod
+    def _is_credible(cls, wait: float | None) -> float | None:
+        if wait is not None and wait < 1:
+            raise ValueError("no switch changes in under a second; check the unit")
+        return wait
 
 
 class SourceTable(InstrumentTable):
