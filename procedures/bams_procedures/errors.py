@@ -16,5 +16,13 @@ class Quench(RunError):
         )
 
 
+class Compliance(RunError):
+    def __init__(self) -> None:
+        super().__init__(
+            "The source reached its compliance voltage, so the current is no longer known. "
+            "Check the contacts, or change source.current or source.compliance."
+        )
+
+
 class Aborted(Exception):
     """The user asked the run to stop."""

@@ -1,9 +1,7 @@
 """Running without a window, and stopping safely on a signal."""
 
-import ctypes
 import logging
 import signal
-import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
@@ -13,10 +11,9 @@ from pymeasure.experiment import Worker
 from bams_procedures.procedure import FieldSweep
 from bams_procedures.results import RunResults
 from bams_procedures.state import Outcome
+from bams_procedures.windows import console_closing_as_signal
 
 log = logging.getLogger(__name__)
-
-_CTRL_CLOSE_EVENT = 2  # Lower numbers are Ctrl-C and Ctrl-Break, which arrive as signals.
 
 
 @contextmanager
@@ -27,40 +24,17 @@ def abort_on_signals(abort: Callable[[int], None]) -> Iterator[None]:
     """
     replaced = {}
     if threading.current_thread() is threading.main_thread():
-        for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
+        for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK"):
             number = getattr(signal, name, None)
             under_nohup = name == "SIGHUP" and number and signal.getsignal(number) is signal.SIG_IGN
             if number is not None and not under_nohup:
                 replaced[number] = signal.signal(number, lambda received, _: abort(received))
     try:
-        with _console_closing_as_signal() if replaced else nullcontext():
+        with console_closing_as_signal() if replaced else nullcontext():
             yield
     finally:
         for number, handler in replaced.items():
             signal.signal(number, handler)
-
-
-@contextmanager
-def _console_closing_as_signal() -> Iterator[None]:
-    """Windows ends a process whose console is closed once its handler returns, or after 5 s."""
-    if sys.platform != "win32":
-        yield
-    else:
-        over = threading.Event()
-
-        def handle(event: int) -> bool:
-            if event < _CTRL_CLOSE_EVENT:
-                return False
-            signal.raise_signal(signal.SIGTERM)
-            return over.wait()
-
-        handler = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_ulong)(handle)
-        ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, 1)
-        try:
-            yield
-        finally:
-            over.set()
-            ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, 0)
 
 
 def run_headless(

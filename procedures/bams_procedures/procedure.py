@@ -28,6 +28,7 @@ from bams_procedures.run_file.writer import proposed_path
 from bams_procedures.series import Series
 from bams_procedures.state import Outcome, Point, RunState
 from bams_procedures.stopping import make_safe
+from bams_procedures.windows import kept_awake
 
 log = logging.getLogger(__name__)
 
@@ -71,7 +72,7 @@ class FieldSweep(Procedure):  # type: ignore[misc]
         self._magnet: SafeMagnet | None = None
         self._trouble: Exception | None = Aborted()
         """What stands between the run and being complete."""
-        self._abort_asked = False
+        self._refused = self._abort_asked = False
         self._signal: int | None = None
         if lab is not None:
             self.lab_file = lab.path
@@ -87,7 +88,8 @@ class FieldSweep(Procedure):  # type: ignore[misc]
         clock: Clock | None = None,
     ) -> Self:
         """Finish a cut-off run in its own file. Without `lab`, use the set-up recorded there."""
-        record = read_record(Path(run_file))
+        with reserved([str(Path(run_file).resolve())]):
+            record = read_record(Path(run_file))
         procedure = cls(lab_for_resuming(record, lab), advisor=advisor, clock=clock)
         procedure._earlier = record
         procedure._logbook.recall(record)
@@ -118,6 +120,7 @@ class FieldSweep(Procedure):  # type: ignore[misc]
 
     def startup(self) -> None:
         self._attempt(self._prepare)
+        self._refused = isinstance(self._trouble, LabError)
 
     def execute(self) -> None:
         if isinstance(self._trouble, Aborted) and not self._stop_asked():
@@ -154,6 +157,7 @@ class FieldSweep(Procedure):  # type: ignore[misc]
         lab = self.lab = self.lab or load_lab(str(self.lab_file))
         logbook = self._logbook
         logbook.update(activity="Connecting", sweeps=lab.sweep.count)
+        self._resources.enter_context(kept_awake())
         rig = self._rig = Rig(lab)
         self._resources.callback(rig.close)
         rig.connect("magnet")
@@ -186,7 +190,7 @@ class FieldSweep(Procedure):  # type: ignore[misc]
     def _make_safe(self) -> tuple[str, ...]:
         """Returns what could not be done."""
         # A run that is refused has not taken the rig over, and somebody may be using it by hand.
-        if self._rig is None or isinstance(self._trouble, LabError):
+        if self._rig is None or self._refused:
             return ()
         return make_safe(self._rig, self._magnet, self._logbook)
 
@@ -202,5 +206,5 @@ class FieldSweep(Procedure):  # type: ignore[misc]
             status = 128 + self._signal if self._signal else 1
             outcome = Outcome("aborted", "The run was aborted.", status)
         else:
-            outcome = Outcome("failed", str(trouble), 2 if isinstance(trouble, LabError) else 1)
+            outcome = Outcome("failed", str(trouble), 2 if self._refused else 1)
         return replace(outcome, message=" ".join((outcome.message, *unsafe)), unsafe=unsafe)

@@ -68,7 +68,7 @@ class Series:
             logbook.give(caution)
         self._magnet.come_to_rest()
         if numbers:
-            self._readout.check_contacts()
+            self._check_contacts()
         logbook.update(activity="Preparing the magnet")
         self._magnet.engage()
         for number in numbers:
@@ -81,11 +81,7 @@ class Series:
         lab, magnet = self._lab, self._magnet
         field = magnet.status().field
         course = self._course(number, field)
-        self._logbook.update(
-            sweep=number,
-            progress=(number - 1) / lab.sweep.count,
-            remaining=(course.field, *course.leg_ends(lab.sweep.legs)[course.leg - 1 :]),
-        )
+        self._logbook.update(sweep=number, progress=(number - 1) / lab.sweep.count)
         approach = ramp_time(lab, field, course.field)
         self._expect(approach + time_from(lab, number, self._temperature.read()))
         magnet.start_ramp(course.field)
@@ -98,12 +94,16 @@ class Series:
         magnet.finish_ramp()
         if lab.sweep.temperatures:
             # A sound contact can freeze out. On a ramp, magnetoresistance would bend its curve.
-            self._readout.check_contacts()
+            self._check_contacts()
 
         self._sweep_time = sweep_time(lab)
         self._afterwards = time_from(lab, number + 1, self._temperature.read())
         self._first_seen = None
         self._sweeper.sweep(course)
+
+    def _check_contacts(self) -> None:
+        self._logbook.update(activity="Checking the contacts")
+        self._readout.check_contacts()
 
     def _course(self, number: int, field: float) -> Course:
         """Later sweeps start from the nearer end, so that no ramp is wasted."""

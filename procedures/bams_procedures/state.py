@@ -41,8 +41,6 @@ class RunState:
     """From 0 to 1."""
     time_left: float | None = None
     """Real seconds."""
-    remaining: tuple[float, ...] = ()
-    """The fields at which this sweep has yet to start, turn or stop."""
     warnings: tuple[RunWarning, ...] = ()
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from bams_procedures.advisor import CheckedAdvice
 from bams_procedures.duration import rest_time
-from bams_procedures.errors import RunError
+from bams_procedures.errors import Compliance, RunError
 from bams_procedures.lab.schema import Lab
 from bams_procedures.logbook import Logbook
 from bams_procedures.magnet.safety import SafeMagnet
@@ -18,6 +18,7 @@ from bams_procedures.state import OK, Point
 from bams_procedures.temperature import Temperature
 
 _FIELD_ERROR = 5e-5  # of the sweep's reach
+_GAP_IN_STEPS, _GAP_IN_RANGE = 3, 0.03  # A gap worth a warning exceeds both.
 _ATTEMPTS_AT_REST = 4
 _RETRY_AFTER = 1.0
 _MARKED_READINGS = {
@@ -40,9 +41,6 @@ class Course:
     @property
     def leg(self) -> int:
         return self.earlier[-1].leg if self.earlier else 1
-
-    def leg_ends(self, legs: int) -> tuple[float, ...]:
-        return (self.stop, self.start)[:legs]
 
     @property
     def field(self) -> float:
@@ -75,19 +73,18 @@ class Sweeper:
 
     def sweep(self, course: Course) -> None:
         """Measure along `course`, with the magnet at rest at `course.field` to begin with."""
-        field, ends = course.field, course.leg_ends(self._plan.legs)
+        field, ends = course.field, (course.stop, course.start)[: self._plan.legs]
         at_turn = abs(field - course.stop) <= self.lab.magnet.tolerance
         first_leg = len(ends) if course.earlier and at_turn else course.leg
         taken = sum(point.leg == first_leg for point in course.earlier)
         self._number, self._leg, self._leg_end = course.number, first_leg, ends[first_leg - 1]
         self._good_points = len(course.earlier)
-        self._ended = False
+        self._ended, self._last_field = False, field
         self.readout.start()
         if not course.earlier:
             self._measure_at_rest()
         for self._leg, self._leg_end in list(enumerate(ends, 1))[first_leg - 1 :]:
-            activity = f"Sweeping to {self._leg_end:g} T"
-            self.logbook.update(activity=activity, remaining=ends[self._leg - 1 :])
+            self.logbook.update(activity=f"Sweeping to {self._leg_end:g} T")
             if self._plan.mode == "continuous":
                 self._glide()
             else:
@@ -95,7 +92,6 @@ class Sweeper:
             if self._ended:
                 break
             field, taken = self._leg_end, 0
-        self.logbook.update(remaining=())
         self.readout.stop()
 
     def _glide(self) -> None:
@@ -177,6 +173,8 @@ class Sweeper:
         if flag in _MARKED_READINGS:
             message = f"{_MARKED_READINGS[flag]} Such readings are marked and not fitted."
             logbook.warn(flag, message, caution=False)
+        if self._plan.mode == "continuous":
+            self._mind_the_gap(paired.field)
         if flag != COMPLIANCE and self._good_points:
             reason = None if last else self.advice.reason_to_stop(self._number)
             self._ended = last or reason is not None
@@ -193,9 +191,18 @@ class Sweeper:
         self.advanced((self._leg - min(ahead, 1.0)) / self._plan.legs)
 
         if flag == COMPLIANCE:
-            raise RunError(
-                "The source reached its compliance voltage, so the current is no longer known. "
-                "Check the contacts, or change source.current or source.compliance."
-            )
+            raise Compliance
         if last and not self._good_points:
             raise RunError(f"No reading of the sweep could be used. {_MARKED_READINGS[flag]}")
+
+    def _mind_the_gap(self, field: float) -> None:
+        """The magnet ramps on while nothing is read."""
+        plan, last, self._last_field = self._plan, self._last_field, field
+        usual = max(_GAP_IN_STEPS * plan.step, _GAP_IN_RANGE * abs(plan.stop - plan.start))
+        if abs(field - last) > usual:
+            self.logbook.warn(
+                "fewer_points",
+                f"No point was measured between {last:.3g} T and {field:.3g} T. The computer was "
+                "asleep or busy, or an instrument was slow to answer or to settle.",
+                caution=False,
+            )

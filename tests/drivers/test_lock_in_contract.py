@@ -5,7 +5,7 @@ import math
 import pytest
 from pytest import approx
 
-from bams_drivers import LockIn, LockInReading, LockInSettings, Refusal
+from bams_drivers import LockIn, LockInSettings, Refusal
 from bams_drivers.models import model_names
 from bams_simulators import Sample, with_fault
 from tests.drivers.rigs import IMPATIENT, PASSING_FAULTS, wired
@@ -59,7 +59,7 @@ def test_reads_the_rms_voltage_with_its_phase(model):
     with wired(with_fault(QUIET, "quadrature"), meter=model, field=2.0) as rig:
         reading = driven(rig)[1].read()
         assert math.hypot(reading.x, reading.y) == approx(volts_xx(2.0), rel=1e-5)
-        assert reading.quadrature == approx(math.tan(math.radians(25)), rel=1e-4)
+        assert abs(reading.y / reading.x) == approx(math.tan(math.radians(25)), rel=1e-4)
         assert reading.x > 0 and not reading.overloaded and not reading.unlocked
 
 
@@ -146,7 +146,3 @@ def test_a_panel_setting_that_falsifies_x_is_named(model, command, complaint):
 @pytest.mark.parametrize(("slope", "taus"), [(6, 6.9), (12, 9.2), (18, 11.2), (24, 13.1)])
 def test_settling_times_are_those_of_rc_stages(slope, taus):
     assert LockInSettings(1.0, slope, 1.0, 17.0).settling_time(1e-3) == approx(taus, abs=0.05)
-
-
-def test_quadrature_of_no_signal():
-    assert (LockInReading(0, 0).quadrature, LockInReading(0, 1e-9).quadrature) == (0, math.inf)

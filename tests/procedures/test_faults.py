@@ -8,12 +8,13 @@ from types import SimpleNamespace
 
 import pytest
 
-from bams_procedures import LabError, headless, load_lab, run_headless
+from bams_procedures import FieldSweep, LabError, headless, load_lab, run_headless, windows
 from bams_procedures.inspection import inspect_rig
 from bams_procedures.magnet.safety import SafeMagnet
 from tests.procedures.rigs import good
 from tests.procedures.trials import IN_PROCESS, OWN_PROCESS, run_trial
 
+WINDOWS = sys.platform == "win32"
 SMALL = {"wiring": "voltmeter", "meter": "keithley2000", "temperatures": []}
 
 
@@ -33,7 +34,7 @@ def test_a_sample_of_the_faults_that_need_a_process(kind, tmp_path):
     assert (trial.wrongs, trial.resumed) == ([], True)
 
 
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGBREAK" if WINDOWS else "SIGQUIT"])
 def test_repeated_signals_cannot_cut_short_the_stop(set_up, name):
     setup, number = set_up(), getattr(signal, name)
     run, paused, signalled = setup.procedure(), threading.Event(), threading.Event()
@@ -51,21 +52,36 @@ def test_repeated_signals_cannot_cut_short_the_stop(set_up, name):
     assert signal.getsignal(number) is handler
 
 
+def pretend_windows(monkeypatch, kernel32):
+    monkeypatch.setattr(windows, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(ctypes, "windll", SimpleNamespace(kernel32=kernel32), raising=False)
+    monkeypatch.setattr(ctypes, "WINFUNCTYPE", ctypes.CFUNCTYPE, raising=False)
+
+
 def test_closing_a_windows_console_aborts_and_waits_for_the_run(monkeypatch):
     """Against a stand-in for kernel32, which calls its handlers on a thread of their own."""
     calls, aborts = [], []
     kernel32 = SimpleNamespace(SetConsoleCtrlHandler=lambda *arguments: calls.append(arguments))
-    monkeypatch.setattr(headless, "sys", SimpleNamespace(platform="win32"))
-    monkeypatch.setattr(ctypes, "windll", SimpleNamespace(kernel32=kernel32), raising=False)
-    monkeypatch.setattr(ctypes, "WINFUNCTYPE", ctypes.CFUNCTYPE, raising=False)
-    with ThreadPoolExecutor() as windows, headless.abort_on_signals(aborts.append):
+    pretend_windows(monkeypatch, kernel32)
+    with ThreadPoolExecutor() as system, headless.abort_on_signals(aborts.append):
         handler = calls[0][0]
         assert handler(0) == 0
-        closing, deadline = windows.submit(handler, 2), time.monotonic() + 60
+        closing, deadline = system.submit(handler, 2), time.monotonic() + 60
         while not aborts and time.monotonic() < deadline:
             time.sleep(0.01)
         assert (aborts, closing.done()) == ([signal.SIGTERM], False)
     assert (closing.result(), calls) == (1, [(handler, 1), (handler, 0)])
+
+
+def test_windows_is_kept_awake_for_as_long_as_the_run_lasts(set_up, monkeypatch):
+    states, meanwhile = [], []
+    kernel32 = SimpleNamespace(
+        SetThreadExecutionState=lambda state: states.append(state.value),
+        SetConsoleCtrlHandler=lambda *_: None,
+    )
+    pretend_windows(monkeypatch, kernel32)
+    set_up(tables={"sweep": {"points": 5}}).run(after=2, then=lambda _: meanwhile.extend(states))
+    assert (meanwhile, states) == ([0x80000001], [0x80000001, 0x80000000])
 
 
 def test_a_failing_view_does_not_stop_the_run(set_up):
@@ -110,12 +126,16 @@ def test_a_second_run_or_a_check_is_refused_while_the_first_is_alive(set_up):
             inspect_rig(load_lab(setup.lab_file), print)
         except LabError as error:
             refusals.append(error)
+        try:
+            FieldSweep.resuming(run.run_file)
+        except LabError as error:
+            refusals.append(error)
         refusals.append(setup.rig.settings() == before)
 
     assert setup.run(after=3, then=intrude).outcome.state == "complete"
-    second, check, untouched = refusals
+    second, check, resume, untouched = refusals
     assert (second.exit_status, untouched) == (2, True)
-    assert "Another run" in second.message and "Another run" in str(check)
+    assert all("Another run" in str(refusal) for refusal in (second.message, check, resume))
     assert setup.run().outcome.state == "complete"
 
 

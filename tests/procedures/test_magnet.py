@@ -123,6 +123,7 @@ def test_a_magnet_that_is_not_as_described_is_left_alone(set_up, options, compla
     before = setup.rig.settings()
     run = setup.run()
     assert complaint in run.outcome.message
+    assert run.outcome.exit_status == (2 if "switch" in complaint else 1)
     assert setup.rig.settings() == before
     assert not run.run_file.exists()
 

@@ -51,6 +51,14 @@ def test_an_oscillator_behind_a_resistor_is_a_source(set_up):
     assert "source_loading" not in codes(run)
 
 
+def test_an_oscillator_is_its_lock_in_however_the_address_is_spelled(set_up):
+    setup = set_up(source="sr830", series_resistance=4e6, tables={"sweep": {"points": 3}})
+    address, text = setup.rig.endpoints["source"].address, setup.lab_file.read_text("utf-8")
+    respelled = address.replace("TCPIP::", "TCPIP0::")
+    setup.lab_file.write_text(text.replace(address, respelled, 1), "utf-8")
+    assert setup.run().outcome.state == "complete"
+
+
 def test_a_series_resistor_that_is_too_small_is_warned_of(set_up):
     assert "source_loading" in codes(set_up(source="sr830", series_resistance=5e4).run())
 
@@ -147,7 +155,31 @@ def test_a_lock_in_on_its_own_reference_stops_the_run(set_up):
     setup.send("xy", "FMOD 1")
     run = setup.run()
     assert "xy lock-in does not follow" in run.outcome.message
-    assert run.points == []
+    assert (run.points, setup.rig.audit().max_field) == ([], 0)
+
+
+@pytest.mark.parametrize("wiring", ["lock-in", "voltmeter"])
+def test_an_open_current_lead_is_found_before_the_magnet_moves(set_up, wiring):
+    setup = set_up(wiring=wiring)
+    setup.rig.inject("source", "compliance")
+    run, audit = setup.run(), setup.rig.audit()
+    assert "compliance" in run.outcome.message
+    assert (audit.max_field, audit.source_on) == (0, False)
+
+
+def test_a_lead_that_opens_on_the_way_to_the_start_is_not_taken_for_quadrature(set_up):
+    setup = set_up()
+    setup.rig.inject("source", "compliance", at=100)
+    run = setup.run()
+    assert ([point.flag for point in run.points], codes(run)) == (["compliance"], set())
+
+
+def test_a_stretch_that_the_computer_slept_through_is_warned_of(set_up):
+    setup = set_up(tables={"sweep": {"points": 37}})
+    run = setup.run(after=9, then=lambda run: setup.rig.clock.sleep(300))
+    (message,) = [w.message for w in run.state.warnings if w.code == "fewer_points"]
+    gap = np.argmax(np.diff(fields(run)))
+    assert "between {:.3g} T and {:.3g} T".format(*fields(run)[gap : gap + 2]) in message
 
 
 def test_a_sweep_too_fast_for_its_time_constant_is_warned_of(set_up):
@@ -176,7 +208,6 @@ def test_the_state_tells_where_the_run_stands(set_up):
         after=11, then=lambda run: states.append(run.state)
     )
     assert (states[0].magnet, states[0].temperature) == ("ramping", 77)
-    assert states[0].remaining == (9, -9)
     assert states[0].field == pytest.approx(0, abs=0.1)
     assert states[0].progress == pytest.approx(0.25, abs=0.01)
     assert (run.state.activity, run.state.progress) == ("Complete", 1)

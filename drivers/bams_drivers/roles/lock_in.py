@@ -42,13 +42,6 @@ class LockInReading:
     overloaded: bool = False
     unlocked: bool = False
 
-    @property
-    def quadrature(self) -> float:
-        """|Y/X|, which is small for a resistor that is measured properly."""
-        if self.x == 0:
-            return math.inf if self.y else 0.0
-        return abs(self.y / self.x)
-
 
 class LockIn(Driver):
     """A lock-in that reads a voltage."""

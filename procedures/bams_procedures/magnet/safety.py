@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from bams_drivers import Heater, Magnet, MagnetStatus, PassingTrouble
-from bams_procedures.errors import Quench, RunError
+from bams_procedures.errors import LabError, Quench, RunError
 from bams_procedures.lab.schema import MagnetTable
 from bams_procedures.magnet.limits import Stretch, plan_ramp
 from bams_procedures.magnet.progress import Progress, has_strayed
@@ -78,12 +78,12 @@ class SafeMagnet:
         status = self.status()
         fitted, described = status.heater is not Heater.ABSENT, self._limits.switch_heating
         if fitted and described is None:
-            raise RunError(
+            raise LabError(
                 "The magnet has a persistent switch. Put its waits in the lab file as "
                 "magnet.switch_heating and magnet.switch_cooling."
             )
         if described is not None and not fitted:
-            raise RunError(
+            raise LabError(
                 "The lab file gives magnet.switch_heating, but the supply reports no persistent "
                 "switch. Correct whichever of the two is wrong."
             )

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from bams_drivers import Source
+from bams_procedures.errors import Compliance
 from bams_procedures.lab.schema import Lab
 from bams_procedures.logbook import Logbook
 from bams_procedures.rig import Rig
@@ -15,6 +16,7 @@ from bams_procedures.state import OK
 
 OVERLOAD, UNLOCKED, COMPLIANCE, NONPOSITIVE = "overload", "unlocked", "compliance", "nonpositive"
 _READINGS_TO_BE_SURE = 3
+_SOURCE_SETTLING = 1.0  # s; also for a lock-in to find its reference
 
 
 @dataclass(frozen=True)
@@ -59,8 +61,17 @@ class Readout(ABC):
     @abstractmethod
     def _configure(self) -> None: ...
 
-    def check_contacts(self) -> None:  # noqa: B027
-        """Test the sample's contacts, if the wiring allows it."""
+    def check_contacts(self) -> None:
+        """Find what would stop a sweep at its first point, before a long ramp leads there."""
+        self._source.on()
+        self._wait(_SOURCE_SETTLING + self.settling_time(self._lab))
+        if self._source.in_compliance():
+            raise Compliance
+        self._check_meters()
+        self.stop()
+
+    def _check_meters(self) -> None:  # noqa: B027
+        """Raise unless the meters are fit to read the source, which is on."""
 
     def start(self) -> None:
         """Make ready for a sweep's first reading."""

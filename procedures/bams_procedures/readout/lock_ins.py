@@ -16,6 +16,10 @@ _MAX_LOADING = 0.01
 _MAX_RANGE_CHANGES = 10
 
 
+def _filter(lab: Lab) -> LockInSettings:
+    return LockInSettings(lab.reading.time_constant, lab.reading.slope, 1.0, 1.0)
+
+
 class LockInHallBar(Readout):
     raw_columns = ("Vxx (V)", "Vxy (V)", "Vxx quadrature (V)", "Vxy quadrature (V)")
 
@@ -25,8 +29,7 @@ class LockInHallBar(Readout):
 
     @staticmethod
     def settling_time(lab: Lab) -> float:
-        settings = LockInSettings(lab.reading.time_constant, lab.reading.slope, 1.0, 1.0)
-        return settings.settling_time(_SETTLED)
+        return _filter(lab).settling_time(_SETTLED)
 
     def _configure(self) -> None:
         wanted = self._lab.reading
@@ -34,7 +37,7 @@ class LockInHallBar(Readout):
         for lock_in in self._lock_ins:
             lock_in.configure(wanted.time_constant, wanted.slope, wanted.sensitivity)
         self._order = 1
-        self.lag = wanted.time_constant * wanted.slope / 6
+        self.lag = _filter(self._lab).lag
         self._filtered = FilteredField(wanted.time_constant, wanted.slope // 6)
         self._series_resistance = driver_for(self._lab, "source")[1].get(
             "series_resistance", math.inf
@@ -46,9 +49,9 @@ class LockInHallBar(Readout):
             self._wait(self.settling_time(self._lab))
             # The first reading clears whatever an earlier overload has latched.
             self.read()
-            if not self.adapt(self.read()):
+            if not self.adapt(self.vet(self.read())):
                 break
-        self._check_references()
+        self._check_meters()
 
     def read(self) -> Reading:
         # They take turns to go first, or on a ramp each would always be a little off its field.
@@ -78,7 +81,7 @@ class LockInHallBar(Readout):
         pairs = zip(self._lock_ins, self._latest, strict=True)
         return any([lock_in.autorange(latest) for lock_in, latest in pairs])  # noqa: C419
 
-    def _check_references(self) -> None:
+    def _check_meters(self) -> None:
         frequency = self._lab.source.frequency or 0.0
         for name, lock_in in zip(("xx", "xy"), self._lock_ins, strict=True):
             settings = lock_in.settings()

@@ -59,7 +59,6 @@ class VanDerPauw(DirectReadout):
         """The source comes on route by route."""
 
     def check_contacts(self) -> None:
-        self._logbook.update(activity="Checking the contacts")
         curves = [self._curve((first, second)) for first, second in combinations(range(1, 5), 2)]
         self.stop()
         self._logbook.note(
