@@ -7,6 +7,8 @@ import pytest
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 os.environ["PYTEST_QT_API"] = "pyside6"
+# Or each of the many processes that the tests start would compile our source afresh.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 try:
     import PySide6.QtWidgets  # noqa: F401

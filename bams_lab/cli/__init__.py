@@ -1,5 +1,6 @@
 """The command line."""
 
+import os
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -46,7 +47,9 @@ def build_app() -> typer.Typer:
 def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit with its status."""
     make_output_safe()
-    arguments = join_units(sys.argv[1:] if arguments is None else arguments)
+    # Windows shells leave "~" to the program.
+    words = map(os.path.expanduser, sys.argv[1:] if arguments is None else arguments)
+    arguments = join_units(list(words))
     try:
         # The commands expand wildcards themselves, alike on every system.
         build_app()(arguments, prog_name="bams-lab", windows_expand_args=False)

@@ -11,7 +11,7 @@ from bams_lab.errors import InputError
 def expand_wildcards(names: Sequence[str], xy_file: Path | None) -> list[Path]:
     """Windows shells leave them to the program. A name that matches nothing is kept, to fail."""
     found: list[str] = []
-    for name in map(os.path.expanduser, names):
+    for name in names:
         is_pattern = not os.path.lexists(name)
         # Brackets are more often part of a lab's folder names than of a pattern.
         patterns = (name.replace("[", "[[]"), name) if is_pattern else ()

@@ -94,6 +94,9 @@ def read_channel(axes: Axes, column: Column, options: ReadOptions, partner: Colu
             "--signal-unit, --current or --conductivity."
         )
         findings.append(Finding("assumed_units", message, verdict))
+        if unit.quantity == "resistance" and _may_be_conductivity(axes, column):
+            message = f"Like σxx, {column.label} falls with field: try --conductivity."
+            findings.append(Finding("assumed_units", message))
     values, origin = column.values * unit.scale, f"{column.label} in {unit.symbol}"
     measure: Measure
     if unit.quantity == "voltage":
@@ -126,6 +129,13 @@ def as_resistance(channel: Channel) -> Channel:
         measure="resistance",
         origin=f"{channel.origin}, turned back into Ω with the header's geometry",
     )
+
+
+def _may_be_conductivity(axes: Axes, column: Column) -> bool:
+    rows = np.isfinite(axes.field + column.values)
+    if column.meaning.kind or rows.sum() < 5 or column.values[rows].min() <= 0:
+        return False
+    return bool(np.corrcoef(np.abs(axes.field[rows]), column.values[rows])[0, 1] < -0.7)
 
 
 def _assume_field_unit(field: Column) -> Unit:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
 
 from bams_lab.files.cells import DELIMITERS, Dialect
 from bams_lab.files.names import KIND_OF_QUANTITY, interpret, temperature_in
@@ -87,13 +86,15 @@ def _listed_headings(lines: Sequence[str]) -> tuple[str, ...]:
 
 def _with_temperatures(names: list[str], lines: Sequence[str], dialect: Dialect) -> list[str]:
     """Sweeps side by side may have their temperatures in a row of their own."""
-    for line in lines:
-        cells = [cell.strip() for cell in dialect.split(line)]
-        is_temperature = [bool(_BARE_TEMPERATURE.fullmatch(cell[:50])) for cell in cells if cell]
-        if sum(is_temperature) > 1 and all(is_temperature):
-            cells += [""] * len(names)
-            filled: Iterator[str] = accumulate(cells, lambda before, cell: cell or before)
-            return [f"{cell} {name}".strip() for name, cell in zip(names, filled, strict=False)]
+    for line in () if any(map(temperature_in, names)) else lines:
+        cells = [cell.strip() for cell in dialect.split(line)] + [""] * len(names)
+        kelvins = [temperature_in(cell[:200]) for cell in cells]
+        if (count := sum(map(bool, kelvins))) > 1 and count >= sum(map(bool, cells)) / 2:
+            titled, kelvin = [], None
+            for name, cell, own in zip(names, cells, kelvins, strict=False):
+                kelvin = own if cell else kelvin  # A merged cell spans the empty ones after it.
+                titled.append(f"{kelvin:g} K {name}".strip() if kelvin else name)
+            return titled
     return names
 
 

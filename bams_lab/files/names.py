@@ -30,8 +30,9 @@ KIND_OF_QUANTITY: dict[str, Kind] = {
 _OTHER = re.compile(
     r"\b(?:std\w*|dev|sd|err\w*|uncertainty|delta|noise|(?<!in )phase|theta|quad\w*|harm\w*|"
     r"imag\w*|im|status|code|gain|range|rate|freq\w*|pressure|mobility|density|fit|index|drive|"
-    r"heater|leak\w*|crit|vin|count|readings|averaging)\b|"
-    r"^d ?(?:r|v|rho) ?x[xy]|x[xy] y\b|^y x[xy]"
+    r"heater|leak\w*|crit|vin|count|readings|averaging|kappa|alpha|seebeck|nernst)\b|"
+    r"electric field|hall angle|sine out|^n hall|^v ?(?:bias|exc)\b|\b2 ?[fwω]\b|v k$|"
+    r"^d ?(?:2 )?(?:r|v|rho) ?x[xy]|x[xy] y\b|^y x[xy]"
 )
 _ROLES: tuple[tuple[Role, re.Pattern[str]], ...] = (
     ("gate", re.compile(r"^(?!i |.*curr).*(?:gate\b|\bv ?[bt]?g\b)")),
@@ -153,7 +154,7 @@ def temperature_in(text: str) -> float | None:
 
 def _from_name(name: str) -> Meaning:
     words = words_of(name)
-    if _OTHER.search(words):
+    if _OTHER.search(words) or re.match(r"[BH](?:\^2|²)", name):
         return Meaning(name, "other")
     role = next((role for role, pattern in _ROLES if pattern.search(words)), None)
     if role not in (None, "xx", "xy"):

@@ -307,6 +307,7 @@ def test_russian_units_in_their_code_page(read):
     ("content", "options", "doubt"),
     [
         (text("B (T),Rxx (ohm),Rxy (furlongs)", rows()), {}, '"furlongs" is not a known unit'),
+        (text(rows(FIELD, SIGMA.real, SIGMA.imag)), {}, "column 2 falls with field"),
         (CLEAN, {"thickness": "100"}, "--thickness 100 was read as metres"),
         (text(rows()), {"current": 10}, "--current 10 was read as amperes"),
     ],
@@ -320,3 +321,12 @@ def test_width_and_length_may_have_units(read):
     assert_is_the_sample(read(CLEAN, width_over_length="50 um/0.2 mm"), xx=0.25)
     with pytest.raises(InputError, match="positive number"):
         read(CLEAN, width_over_length="50 um")
+
+
+@pytest.mark.parametrize(
+    "heading",
+    ["Electric field (V/m)", "B^2 (T^2)", "Hall angle", "Rxy_2f (ohm)", "Sxx (uV/K)", "kappa_xy"],
+)
+def test_other_quantities_with_like_names_are_passed_over(read, heading):
+    sweep = assert_is_the_sample(read(text(f"{heading},B,xx,xy", rows(FIELD**2, FIELD, XX, XY))))
+    assert heading not in sweep.source

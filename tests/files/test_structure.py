@@ -146,8 +146,9 @@ def test_temperatures_side_by_side(read, own_field):
     assert assert_is_the_sample([warm], field=FIELD[:: 1 - 2 * own_field], xx=2).temperature == 77
 
 
-def test_temperatures_in_a_row_above_the_headings(read):
-    headings = ["5 K,,,77 K,,", f"{HEADINGS},{HEADINGS}"]
+@pytest.mark.parametrize("above", ["5 K,,,77 K,,", "bar A at 5K,,,T = 77 K,,,a remark"])
+def test_temperatures_in_a_row_above_the_headings(read, above):
+    headings = [above, f"{HEADINGS},{HEADINGS}"]
     shorter = [[*column[:30], *[""] * 11] for column in (FIELD, XX, XY)]
     cold, warm = read(text(headings, rows(FIELD, XX, XY, *shorter)))
     assert assert_is_the_sample([cold]).temperature == 5
