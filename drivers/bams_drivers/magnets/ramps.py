@@ -30,7 +30,8 @@ class MagnetWithStoredRates(Magnet):
     def restore_rates(self) -> None:
         if self._found_rates is None:
             return
-        if self._require_no_quench().moving:
+        status = self._require_no_quench()
+        if status.moving or status.running_down:
             raise Refusal(f"{self.link.name} is still ramping.")
         for index, (found, present) in enumerate(
             zip(self._found_rates, self._rates(), strict=False)
