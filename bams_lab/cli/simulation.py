@@ -118,8 +118,8 @@ def _tables(
         tables["sweep"]["temperatures"] = [f"{kelvin:g} K" for kelvin in temperatures]
     if "thermostat" in tables:
         tables["thermostat"] |= {"max_wait": "24 h", "typical_rate": "30 K/min"}
-        if rate := tables["thermostat"].get("rate"):
-            tables["thermostat"]["rate"] = f"{rate * 60:g} K/min"
+        if per_second := tables["thermostat"].get("rate"):
+            tables["thermostat"]["rate"] = f"{per_second * 60:g} K/min"
     else:
         tables["sample"]["temperature"] = f"{rig.audit().temperature:g} K"
     tables["simulation"] = {"clock_speed": CLOCK_SPEED}
