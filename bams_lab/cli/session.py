@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bams_lab.cli.output import RUN_FAILED, note, print_error, print_json, print_results
+from bams_lab.cli.output import BAD_INPUT, RUN_FAILED, note, print_error, print_json, print_results
 from bams_lab.cli.watching import open_window
 from bams_lab.live.conclusion import Conclusion
 from bams_lab.live.fitter import Fitter
@@ -80,6 +80,9 @@ class Session:
         conclusion, first = measurement.conclusion or skipped, not self._statuses
         lacking = measurement.conclusion is not None and not conclusion.analyses
         self._statuses[measurement] = outcome.exit_status or (RUN_FAILED if lacking else 0)
+        if outcome.exit_status == BAD_INPUT:
+            print_error(outcome.message)
+            return
         if not (self._as_json and first):
             print_results(conclusion.analyses, stderr=self._as_json)
         elif file.exists():

@@ -15,6 +15,7 @@ from bams_lab.live.run import Outcome, Run, State
 from bams_lab.live.track import Track
 from bams_lab.sweep import Sweep
 
+_REFUSED = 2
 _ENDINGS = {"complete": "Finished", "aborted": "Aborted", "failed": "Failed"}
 
 
@@ -49,7 +50,7 @@ class Measurement:
         if self.conclusion is None:
             self._copy(state)
             if outcome is not None:
-                self._conclude()
+                self._conclude(outcome)
             elif state.progress > 0.5 and self._preparing is None:
                 self._preparing = self._errands.submit(prepare)
         return Status(
@@ -87,8 +88,9 @@ class Measurement:
             recording.track.name = self.file.stem  # It is numbered if its name was taken.
             recording.warn([w for w in state.warnings if w.sweep in (None, number)])
 
-    def _conclude(self) -> None:
-        if not self.run.points:
+    def _conclude(self, outcome: Outcome) -> None:
+        # A resumed run has points from the start, which are no news if it is refused.
+        if not self.run.points or outcome.exit_status == _REFUSED:
             self._adopt(Conclusion())
         elif self._concluding is None:
             self._concluding = self._errands.submit(conclude, self.file)

@@ -8,6 +8,7 @@ import psutil
 import pytest
 
 from bams_lab.cli.simulation import simulated_lab
+from bams_procedures.lock import reserved
 from tests.live.support import has_ended, until
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send these signals")
@@ -75,6 +76,10 @@ def test_a_killed_run_leaves_no_child_and_is_resumed(bams_lab, rig, tmp_path):
     lab = tmp_path / "lab.toml"
     faster = re.sub(r'(?m)^rate = ".*"', 'rate = "0.5 T/min"', lab.read_text(encoding="utf-8"))
     lab.write_text(faster, encoding="utf-8")
+    with reserved(re.findall(r'(?m)^address = "(.*?)"', faster)):
+        refused = bams_lab("run", "--resume", file, "--headless").ends(2)
+    assert "Another run" in refused.stderr and "--resume" not in refused.stderr
+    assert not refused.stdout and not file.with_suffix(".html").exists()
     result = bams_lab("run", "lab.toml", "--resume", file, "--headless", "--json").json()
     assert result["run_file"] == str(file)
     assert rows(tmp_path)[: len(before)] == before

@@ -127,7 +127,7 @@ def test_the_window_closes_only_once_the_rig_is_safe(window, wait, start):
 
 
 def test_a_magnet_that_cannot_be_held_keeps_the_window_open_with_an_alarm(window, wait, start):
-    run = start(30, changes={"magnet": {"timeout": 0.2, "attempts": 2}})
+    run = start(30, changes={"magnet": {"timeout": "0.2 s", "attempts": 2}})
     run.rig.inject("magnet", "dead_link")
     window.close()
     run.release()
