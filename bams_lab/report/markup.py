@@ -25,6 +25,7 @@ def _environment() -> Environment:
     environment.globals.update(
         averages_line=table.averages_line,
         carrier_table=table.carrier_table,
+        carriers_in_brief=table.carriers_in_brief,
         comparison_table=comparison_table,
         method_warnings=method_warnings,
         sweep_title=table.sweep_title,

@@ -57,6 +57,15 @@ def carrier_table(carriers: Iterable[Carrier], bulk: bool) -> CarrierTable:
     )
 
 
+def carriers_in_brief(analysis: Analysis) -> list[str]:
+    """For an overview: the kind and mobility of each carrier that is worth quoting."""
+    return [
+        f"{kind} {mobility}" + ("" if status == "resolved" else f", {status}")
+        for kind, mobility, *_, status in carrier_table(analysis.carriers, False).rows
+        if status != "suspect" and analysis.verdict != "invalid"
+    ]
+
+
 def power_law_table(followed: Iterable[CarrierSeries]) -> CarrierTable:
     rows: list[tuple[str, ...]] = []
     for series in followed:

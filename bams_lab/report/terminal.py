@@ -17,6 +17,7 @@ from bams_lab.report.table import (
     CarrierTable,
     averages_line,
     carrier_table,
+    carriers_in_brief,
     power_law_table,
     printable,
     sweep_title,
@@ -29,7 +30,8 @@ if TYPE_CHECKING:
 
 _VERDICT_STYLE = {"good": "green", "caution": "yellow", "invalid": "red"}
 _STATUS_STYLE = {"uncertain": "yellow", "suspect": "dim"}
-_WORD_COLUMNS = ("Carrier", "Status", "Method", "Range")
+_IN_BRIEF = "Carriers: mobility (cm²/Vs)"
+_WORD_COLUMNS = ("Carrier", "Status", "Method", "Range", "Sweep", "Verdict", _IN_BRIEF)
 
 
 class _Table:
@@ -57,7 +59,7 @@ def rich_carrier_table(carriers: Iterable[Carrier], bulk: bool) -> RenderableTyp
 
 
 def describe_results(analyses: Sequence[Analysis]) -> Iterable[RenderableType]:
-    """Each sweep, then the power laws. What holds for many sweeps is said once."""
+    """Each sweep, then an overview and the power laws. What holds for many sweeps is said once."""
     from bams_lab.files.export import by_sweep
     from bams_lab.series.following import follow_carriers
 
@@ -74,9 +76,24 @@ def describe_results(analyses: Sequence[Analysis]) -> Iterable[RenderableType]:
             yield _Table(comparison_table([analysis, *others]))
             yield Text(COMPARISON_KEY, "dim")
             yield Group(_warning_list(method_warnings([analysis, *others])), "")
-    laws = power_law_table(follow_carriers([methods[0] for methods in sweeps]))
+    main = [methods[0] for methods in sweeps]
+    if len(main) > 2:
+        yield Group(_Table(_overview(main)), "")
+    laws = power_law_table(follow_carriers(main))
     if laws.rows:
         yield Group(_Table(laws), "")
+
+
+def _overview(analyses: Sequence[Analysis]) -> CarrierTable:
+    """By now the first sweeps have scrolled out of sight."""
+    places = [printable(analysis.sweep.source.partition(": ")[0]) for analysis in analyses]
+    rows: list[tuple[str, ...]] = []
+    for analysis, place in zip(analyses, places, strict=True):
+        title = sweep_title(analysis.sweep)
+        if len(set(places)) > 1:
+            title = place if analysis.sweep.temperature is None else f"{place}, {title}"
+        rows.append((title, analysis.verdict, "\n".join(carriers_in_brief(analysis)) or "–"))
+    return CarrierTable(("Sweep", "Verdict", _IN_BRIEF), rows)
 
 
 def _describe(analysis: Analysis, said: set[Finding]) -> RenderableType:

@@ -64,12 +64,13 @@ def test_a_files_text_cannot_steer_the_terminal():
     assert not set(text) & {"\x1b", "\x07"}
 
 
-def test_a_series_says_a_warning_once_and_ends_with_its_power_law():
+def test_a_series_says_a_warning_once_and_ends_with_an_overview_and_its_power_law():
     warnings = [Finding("assumed_geometry", "Give the ratio.")]
     text = shown([analysis([carrier(10 / t)], t, warnings=warnings) for t in (10, 30, 90)])
     assert text.count("Give the ratio.") == 1
     assert text.count("as above: assumed_geometry") == 2
     assert "−1.00 ± 0.03" in text
+    assert "30 K good holes 3330 ± 30" in " ".join(text.split())
 
 
 def test_which_carriers_each_method_sees():
