@@ -18,6 +18,7 @@ from bams_lab.spectrum.curves import (
     checked_points,
     field_order,
     require_sweep,
+    spans_fields,
 )
 from bams_lab.spectrum.mixing import guess_mixing
 from bams_lab.spectrum.noise import effective_noise, running_median
@@ -58,9 +59,10 @@ class Points:
         """Those with |B| in a window, if they still make a sweep."""
         size = np.abs(self.curves.field)
         inside = (size >= low) & (size <= high)
-        if (inside & ~self.spikes).sum() < FEWEST_IN_WINDOW or np.ptp(size[inside]) < 0.2 * min(
-            high, size.max()
-        ):
+        left = size[inside & ~self.spikes]
+        if len(left) < FEWEST_IN_WINDOW or not spans_fields(left):
+            return None
+        if np.ptp(left) < 0.2 * min(high, size.max()):
             return None
         curves = self.curves.select(inside)
         if not self.errors_given:

@@ -98,6 +98,14 @@ def require_finite(field: Array, rho: Array) -> None:
             )
 
 
+def spans_fields(size: Array) -> bool:
+    """Whether these values of |B| hold enough clearly different fields."""
+    return bool(
+        np.ptp(size) > MIN_RELATIVE_SPAN * size.max()
+        and len(np.unique(np.round(size / size.max(), 3))) >= MIN_FIELDS
+    )
+
+
 def require_sweep(field: Array) -> None:
     """Refuse points that cannot give a spectrum whatever their resistivities."""
     if len(field) < MIN_POINTS:
@@ -106,13 +114,9 @@ def require_sweep(field: Array) -> None:
             "Measure more fields, or widen the field window."
         )
     size = np.abs(field)
-    largest = size.max()
-    if (
-        np.ptp(size) <= MIN_RELATIVE_SPAN * largest
-        or len(np.unique(np.round(size / largest, 3))) < MIN_FIELDS
-    ):
+    if not spans_fields(size):
         raise InputError(
-            f"There is no field sweep: |B| spans {size.min():.4g} to {largest:.4g} T, and a "
+            f"There is no field sweep: |B| spans {size.min():.4g} to {size.max():.4g} T, and a "
             f"spectrum needs at least {MIN_FIELDS} clearly different fields. "
             "Check which column is the field."
         )

@@ -35,7 +35,7 @@ def roughness(field: Array, rho: Array, count: Array | None = None) -> Array:
     """
     size = len(field)
     # Repeated fields are nudged apart; the result then tends to a difference between repeats.
-    position = (field - field[0]) / (field[-1] - field[0]) + 1e-12 * np.arange(size)
+    position = (field - field[0]) / (field[-1] - field[0] or 1.0) + 1e-12 * np.arange(size)
     shifted = [slice(k, size - _STENCIL + 1 + k) for k in range(_STENCIL)]
     nodes = np.array([position[part] for part in shifted])
     weights = np.empty_like(nodes)
@@ -152,4 +152,4 @@ def run_length(residual: Array) -> float:
     correlation = float(residual[1:] @ residual[:-1]) / power
     # Only the part that chance does not explain.
     correlation = max(correlation - 1.5 / size**0.5 * (1 - correlation), 0.0)
-    return min((1 + correlation) / (1 - correlation), max(size / 8, 1))
+    return min((1 + correlation) / (1 - correlation), max(size / 8, 1.0))

@@ -110,6 +110,21 @@ def test_a_field_reading_that_wanders_during_each_dwell_is_no_drift(start):
     assert not {warning.code for warning in analysis.warnings} & {"drift", "hysteresis"}
 
 
+def test_a_window_never_shrinks_to_the_dwell_at_zero_field():
+    field = np.concatenate([np.zeros(100), np.linspace(0, 9, 200)])
+    _, rho_xx, rho_xy = sweep(two_peaks(), field, constant=1e-3)
+    rho_xx[100:] *= -1
+
+    assert analyze(field, rho_xx, rho_xy).verdict == "invalid"
+
+
+def test_a_few_fields_that_no_carriers_fit_are_not_called_good():
+    field = np.repeat(np.linspace(1, 9, 7), 14)
+    rho = np.random.default_rng(0).normal([10 - field, field**2], 1e-3)
+
+    assert analyze(field, *rho).verdict != "good"
+
+
 def test_points_far_apart_at_the_end_are_not_taken_for_spikes():
     field = np.concatenate([[-9, -7.6], np.linspace(-6.4, 6.4, 60)])
 

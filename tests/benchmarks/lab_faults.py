@@ -32,7 +32,8 @@ def rows(first_seed):
     for number, fault in enumerate(FAULTS):
         seeds = first_seed + number * SAMPLES + np.arange(SAMPLES)
         rates.append(np.mean([outcome(fault, seed) for seed in seeds], axis=0))
-        yield fault.__name__.replace("_", " ").capitalize(), *(percent(r, 3) for r in rates[-1])
+        name = fault.__name__.replace("_", " ").capitalize().replace("hall", "Hall")
+        yield name, *(percent(rate, 3) for rate in rates[-1])
     yield "**All**", *(f"**{percent(rate, 3)}**" for rate in np.mean(rates, axis=0))
 
 
