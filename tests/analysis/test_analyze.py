@@ -111,11 +111,10 @@ def test_a_field_reading_that_wanders_during_each_dwell_is_no_drift(start):
 
 
 def test_a_window_never_shrinks_to_the_dwell_at_zero_field():
-    field = np.concatenate([np.zeros(100), np.linspace(0, 9, 200)])
-    _, rho_xx, rho_xy = sweep(two_peaks(), field, constant=1e-3)
-    rho_xx[100:] *= -1
+    field = np.concatenate([np.zeros(300), np.linspace(0, 9, 200)])
+    analyses = [analyze(*sweep(two_peaks(), field, constant=0.35, seed=seed)) for seed in range(3)]
 
-    assert analyze(field, rho_xx, rho_xy).verdict == "invalid"
+    assert all(not a.used.any() or np.ptp(field[a.used]) > 0 for a in analyses)
 
 
 def test_a_few_fields_that_no_carriers_fit_are_not_called_good():
