@@ -46,6 +46,7 @@ EXAMPLES = {
     "model_misfit": on_xx(PAIR, 1 + 0.15 * np.cos(1.5 * FIELD)),
     "weak_signal": (FIELD, rho([Gas(1e-6, 3e21)])),
     "mirror_peak": (FIELD, rho([*ONE, Gas(0.3, 2e15, 0.05)])),
+    "doubtful_geometry": on_xx(PAIR, np.full(len(FIELD), 1.5)),
     "band_harmonics": (FIELD, rho([Gas(0.2, 1e16, 0), Gas(-0.6, 4e14, 0), Gas(1.0, 1e14, 0)])),
     "broad_peak": (FIELD, rho([Gas(-0.3, 1e16, 0.25)])),
 }

@@ -1,5 +1,6 @@
 """One sweep, from its points to a verdict."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import get_args
@@ -16,6 +17,7 @@ from bams_lab.carriers.standing import judge_carriers
 from bams_lab.checks.forms import term_findings
 from bams_lab.checks.messages import STILL_IN_FIT
 from bams_lab.checks.peaks import check_peaks
+from bams_lab.checks.proportion import proportion_finding
 from bams_lab.checks.residuals import (
     beyond_rescue,
     misfit_finding,
@@ -117,8 +119,9 @@ def _fit_findings(account: Account, prepared: Prepared, options: Options) -> lis
         if finding.code not in {known.code for known in findings}:
             findings.append(finding)
     hopeless = beyond_rescue(fit, findings, hysteretic=prepared.repairs.split_branches)
-    checks = (hopeless or misfit_finding(fit), mixing_finding(fit), polarity_finding(fit))
-    return [*findings, *filter(None, checks)]
+    checks = (proportion_finding, mixing_finding, polarity_finding)
+    found = [hopeless or misfit_finding(fit), *(check(fit) for check in checks)]
+    return [*findings, *filter(None, found)]
 
 
 def _merged(findings: Sequence[Finding]) -> tuple[Finding, ...]:
@@ -127,18 +130,27 @@ def _merged(findings: Sequence[Finding]) -> tuple[Finding, ...]:
     for finding in sorted(findings, key=lambda finding: -_VERDICTS.index(finding.verdict)):
         by_code.setdefault(finding.code, []).append(finding)
     return tuple(
-        replace(alike[0], message=" ".join(finding.message for finding in alike))
+        replace(alike[0], message=_without_repeats(" ".join(one.message for one in alike)))
         for alike in by_code.values()
     )
+
+
+def _without_repeats(message: str) -> str:
+    """Of a sentence that is there twice, only the later stays."""
+    sentences = re.split(r"(?<=\.) (?=[A-Z])", message)
+    return " ".join(s for k, s in enumerate(sentences) if s not in sentences[k + 1 :])
 
 
 def _demoted(carriers: list[Carrier], findings: list[Finding], options: Options) -> list[Carrier]:
     if verdict_of(findings) == "invalid":
         return [replace(carrier, status="suspect") for carrier in carriers]
-    if not any(STILL_IN_FIT in finding.message for finding in findings):
+    if any(finding.code == "doubtful_geometry" for finding in findings):
+        least = np.inf
+    elif any(STILL_IN_FIT in finding.message for finding in findings):
+        # What is left in the fit comes out as peaks. Only a dominant carrier can stand above that.
+        least = 0.5 if options.rescue else np.inf
+    else:
         return carriers
-    # What is left in the fit comes out as peaks. Only a dominant carrier can stand above that.
-    least = 0.5 if options.rescue else np.inf
     return [
         replace(c, status="uncertain")
         if c.status == "resolved" and c.conductivity_share < least

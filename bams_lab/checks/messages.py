@@ -5,8 +5,9 @@ from bams_lab.findings import Finding
 _TOLD = {
     "low_field_anomaly": (
         "ρxx has a {cusp} of {size} at low field, half formed by {half:.2g} T, as weak "
-        "{localisation} gives. Carriers can imitate it only with false fast peaks. {done} To "
-        "check, raise the temperature or leave out the low fields (--min-field)."
+        "{localisation} or a magnet's turning domains give. Carriers can imitate it only with "
+        "false fast peaks. {done} To check, raise the temperature or leave out the low fields "
+        "(--min-field)."
     ),
     "negative_magnetoresistance": (
         "Something lowers ρxx with field, by up to {size}, and classical carriers can only raise "

@@ -87,6 +87,23 @@ def test_a_slow_filter_does_not_make_fast_carriers_slower(poles, points):
     assert errors(analysis.carriers, gases).max() < 0.01
 
 
+@pytest.mark.parametrize("too_large", [0.5, 1.1, 4.0])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_wrong_geometry_makes_no_resolved_carrier_and_its_size_is_told(too_large, sign):
+    gases = [Gas(-0.8, 2e15, 0.05), Gas(sign * 0.2, 6e15, 0.05)]
+    analysis = analyze(FIELD, *noisy(resistivity(gases, FIELD), 1e-4) * [[too_large], [1]])
+
+    assert f"multiplied by {1 / too_large:.3g}," in told(analysis)["doubtful_geometry"]
+    assert all(carrier.status != "resolved" for carrier in analysis.carriers)
+
+
+def test_two_mirror_pairs_share_one_explanation():
+    gases = [Gas(-2.0, 1e15, 0.0), Gas(2.0, 3e14, 0.0), Gas(-0.2, 3e15, 0.0), Gas(0.2, 1e16, 0.0)]
+    message = told(analyze(*sweep(gases, FIELD, constant=1e-5)))["mirror_peak"]
+
+    assert message.count(" mirror the ") == 2 and message.count("cannot tell") == 1
+
+
 def test_trapped_flux_is_centred():
     analysis = analyze(FIELD, *noisy(resistivity(PAIR, FIELD - 0.03)))
 
