@@ -14,9 +14,8 @@ from bams_lab.physics import Array
 from bams_lab.spectrum.problem import Problem
 
 _MOST_STEPS = 300
-# Keeps exp() clear of denormal numbers, which are slow.
-_LOWEST_EXPONENT = -200.0
-_HIGHEST_EXPONENT = 20.0
+# Keeps exp() clear of overflow, and of denormal numbers, which are slow.
+_EXPONENT_LIMIT = 200.0
 _ROUGH_TOLERANCE = 1e-2
 _STALLED_TOLERANCE = 1e-5
 
@@ -69,7 +68,7 @@ def solve(
     ridge = alpha * np.eye(len(data), order="F")
     dual = start
     log_spectrum = np.log(default) + dual @ kernel
-    if log_spectrum.max() > _HIGHEST_EXPONENT:
+    if log_spectrum.max() > 20:
         raise NotConvergedError
     spectrum, previous = _exp(log_spectrum), np.inf
     for _ in range(most_steps):
@@ -93,7 +92,7 @@ def solve(
                 raise NotConvergedError
         # Where the spectrum must die away, a Newton step lowers it by only a factor of e.
         if length == 1 and gain > 0.55 * decrement and decrement > tolerance:
-            farther = _exp(np.minimum(log_spectrum + 2 * change, _HIGHEST_EXPONENT))
+            farther = _exp(log_spectrum + 2 * change)
             if 2 * (linear - 2 * quadratic) - float((farther - spectrum).sum()) > gain:
                 length, trial = 2.0, farther
         dual, log_spectrum, spectrum = dual + length * step, log_spectrum + length * change, trial
@@ -124,4 +123,4 @@ def _longest_step(log_spectrum: Array, change: Array, decrement: float) -> float
 
 
 def _exp(exponent: Array) -> Array:
-    return np.asarray(np.exp(np.maximum(exponent, _LOWEST_EXPONENT)))
+    return np.asarray(np.exp(np.minimum(np.maximum(exponent, -_EXPONENT_LIMIT), _EXPONENT_LIMIT)))

@@ -1,13 +1,12 @@
-"""Time and memory to read large files, and the start-up time of the command line."""
+"""Time and memory to read large files."""
 
-import subprocess
-import sys
 import tempfile
 import time
 import tracemalloc
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from bams_lab.files.reader import read_sweeps
 from tests import samples
@@ -60,11 +59,6 @@ def peak_megabytes(path):
     return peak / 1e6
 
 
-def command_time(*arguments):
-    command = [sys.executable, "-m", "bams_lab", *arguments]
-    return least_time(lambda: subprocess.run(command, capture_output=True, check=True), 5)
-
-
 def main():
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "sweep.csv"
@@ -78,12 +72,11 @@ def main():
                 memory = f"{peak_megabytes(path):.0f}" if name == "CSV" else "–"
                 print(f"| {name} | {rows:,} | {size:.0f} | {seconds:.2f} | {memory} |")
 
-        path.write_text(SHAPES["CSV"](table(200, temperatures=1)), encoding="utf-8")
-        print("\n| Command, as a whole process | Time (s) |\n|---|--:|")
-        print(f"| `--help` | {command_time('--help'):.2f} |")
-        print(f"| `analyze`, 200 points | {command_time('analyze', str(path)):.2f} |")
-        with_report = command_time("analyze", str(path), "--report", str(path.with_suffix(".html")))
-        print(f"| the same with `--report` | {with_report:.2f} |")
+        workbook = path.with_suffix(".xlsx")
+        path.write_text(SHAPES["CSV"](table(100_000)), encoding="utf-8")
+        pd.read_csv(path).to_excel(workbook, index=False)
+        seconds = least_time(lambda: read_sweeps(workbook), 2)
+        print(f"| xlsx | 100,000 | {workbook.stat().st_size / 1e6:.0f} | {seconds:.2f} | – |")
 
 
 if __name__ == "__main__":

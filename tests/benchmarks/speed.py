@@ -7,6 +7,8 @@ pip install Cython setuptools wheel && pip install --no-build-isolation ana_cont
 import os
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
+# As for a user, the commands that are timed start from cached bytecode.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 import subprocess
 import sys
@@ -127,7 +129,9 @@ def rows():
         file = Path(folder) / "sweep.csv"
         np.savetxt(file, np.transpose(data(1000)), delimiter=",", header="B (T),rho_xx,rho_xy")
         taken = command_seconds("analyze", str(file))
+        reported = command_seconds("analyze", str(file), "--report", f"{file}.html")
     yield "`bams-lab analyze` of 1,000 points, whole process", f"{taken:.2f} s"
+    yield "The same with `--report`", f"{reported:.2f} s"
 
 
 if __name__ == "__main__":
