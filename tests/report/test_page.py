@@ -129,6 +129,14 @@ def test_figures_are_in_the_units_of_their_labels():
     assert density.lines[0].get_ydata() == pytest.approx([1e11, 2e11])
 
 
+def test_the_fit_is_not_drawn_along_a_jump_back_to_zero_field():
+    field = np.append(np.linspace(0, 9, 50), 0.01)
+    figure = plot_analysis(bams_lab.analyze(*samples.sweep(GASES, field, constant=1e-4)))
+    lines = [line for axes in figure.axes for line in axes.lines if line.get_label() == "fit"]
+
+    assert max(np.nan_to_num(np.diff(line.get_xdata())).max() for line in lines) < 0.5
+
+
 def test_the_spectrum_reaches_a_carrier_too_small_to_see():
     _, spectrum, _ = sweep_plates([analysis([carrier(0.02, 1e20), carrier(-9, 1e11)])])
     assert max(spectrum.draw().axes[0].get_xlim()) > 9e4

@@ -44,11 +44,7 @@ def draw_fit(figure: FigureBase, analysis: Analysis) -> None:
         _draw_points(axes, sweep.field, rho * scale, used, branch)
         if analysis.fit and len(used) > 1:
             model = analysis.fit[index]
-            # With drift or lag the model differs between the branches.
-            for rows in split_branches(sweep.field[used])[:_MOST_BRANCHES]:
-                _draw_model(
-                    axes, sweep.field, model * scale, used[max(rows[0] - 1, 0) : rows[-1] + 1]
-                )
+            _draw_model(axes, sweep.field[used], model[used] * scale)
             noise = analysis.noise[index] if analysis.noise else None
             _draw_residuals(grid[1, index], sweep.field, rho - model, noise, used, branch)
             if noise is None:
@@ -73,13 +69,20 @@ def _draw_points(axes: Axes, field: Array, values: Array, rows: Indices, branch:
             line.set_rasterized(len(rows) > _MOST_AS_VECTORS)
 
 
-def _draw_model(axes: Axes, field: Array, values: Array, rows: Indices) -> None:
-    rows = rows[np.argsort(field[rows], kind="stable")]
-    steps = np.diff(field[rows], append=field[rows[-1]])
-    # No line is drawn across a range of field that was left out.
-    gaps = np.flatnonzero(steps > max(0.04 * steps.sum(), 6 * np.percentile(steps, 90))) + 1
-    x, y = (np.insert(column[rows], gaps, np.nan) for column in (field, values))
-    axes.plot(x, y, c="black", lw=0.8, label="fit", zorder=1.8 if len(rows) < _SPARSE else 2.1)
+def _draw_model(axes: Axes, field: Array, values: Array) -> None:
+    """Branch by branch, because with drift or lag the model differs between them."""
+    branches = [
+        np.arange(max(rows[0] - 1, 0), rows[-1] + 1)
+        for rows in split_branches(field)[:_MOST_BRANCHES]
+    ]
+    branches = [rows[np.argsort(field[rows], kind="stable")] for rows in branches]
+    steps = [np.diff(field[rows]) for rows in branches]
+    # No line is drawn across a range of field that was left out, or jumped over.
+    widest = max(0.04 * np.ptp(field), 6 * np.percentile(np.concatenate(steps), 90))
+    for rows, step in zip(branches, steps, strict=True):
+        gaps = np.flatnonzero(step > widest) + 1
+        x, y = (np.insert(column[rows], gaps, np.nan) for column in (field, values))
+        axes.plot(x, y, c="black", lw=0.8, label="fit", zorder=1.8 if len(field) < _SPARSE else 2.1)
 
 
 def _draw_residuals(
