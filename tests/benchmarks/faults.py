@@ -1,4 +1,4 @@
-"""Seeded runs with a fault each, and the software's time for a point. Needs POSIX signals.
+"""Seeded runs with a fault each. Needs POSIX signals.
 
 python -m tests.benchmarks.faults [RUNS [FAULT...]]
 """
@@ -6,11 +6,9 @@ python -m tests.benchmarks.faults [RUNS [FAULT...]]
 import itertools
 import sys
 import tempfile
-import time
 from collections import Counter
 from pathlib import Path
 
-from tests.procedures.rigs import finish, quick_setup
 from tests.procedures.trials import CAUSES, IN_PROCESS, run_trial
 
 WRONGS = {
@@ -35,24 +33,6 @@ def count_wrongs(runs, kinds):
     return tallies | {"all": sum(tallies.values(), Counter())}
 
 
-def time_a_point(points=10_000):
-    """Milliseconds on a clock that never waits: in all, and of the measuring thread's CPU.
-
-    The first includes the simulators; the second is procedure, run file, drivers and PyVISA.
-    """
-    tables = {"sweep": {"points": points + 1000, "rate": "0.3 T/min"}}
-    marks = []
-    with tempfile.TemporaryDirectory() as folder, quick_setup(folder, tables=tables) as setup:
-        run = setup.procedure()
-        for count in (10, 10 + points):
-            setup.rig.clock.when(
-                lambda count=count: len(run.points) >= count,
-                lambda: marks.append((time.perf_counter(), time.thread_time())),
-            )
-        finish(run)
-    return [1000 * (end - start) / points for start, end in zip(*marks, strict=True)]
-
-
 def main(runs=300, *kinds):
     # Faults that need a process of their own take longer, so they come up half as often.
     tallies = count_wrongs(int(runs), kinds or (*CAUSES, *IN_PROCESS))
@@ -61,9 +41,6 @@ def main(runs=300, *kinds):
     print("|---" * (len(columns) + 1) + "|")
     for kind, tally in tallies.items():
         print(f"| {kind} |", " | ".join(str(tally[column]) for column in columns), "|")
-    if not kinds:
-        in_all, own = time_a_point()
-        print(f"\nA point takes {in_all:.2f} ms with the simulators, {own:.2f} ms without.")
     return any(tallies["all"][wrong] for wrong in WRONGS)
 
 
