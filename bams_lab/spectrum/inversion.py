@@ -40,8 +40,8 @@ class Recipe:
     default: Array | None = None
     """In siemens."""
     anisotropy: tuple[float, float] | None = None
-    tails: bool = True
-    """Whether to solve at the α, too improbable to change the spectrum, that complete P(α)."""
+    brief: bool = False
+    """Leave out the directions and the values of α that are too weak to change the spectrum."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +125,7 @@ def _one_pass(
     """The result, the residuals of the linearised problem, and the model's resistivity."""
     rows = stacked_rows(curves, about, mixing) if recipe.kernel == "both" else summed_rows(curves)
     spectrum = Spectrum(mobility, np.zeros(0), curves.max_field, anisotropy=recipe.anisotropy)
-    problem = reduce_rows(rows, mobility, spectrum.anisotropy_factors)
+    problem = reduce_rows(rows, mobility, spectrum.anisotropy_factors, brief=recipe.brief)
     if recipe.default is None:
         weights = np.full(len(mobility), 1 / len(mobility))
     else:
@@ -134,7 +134,7 @@ def _one_pass(
         # Nothing can grow from an exact zero.
         default = np.maximum(weights, 1e-20 * weights.max())
         if recipe.alphas is None:
-            scan = scan_alphas(problem, default, trust, start, tails=recipe.tails)
+            scan = scan_alphas(problem, default, trust, start, tails=not recipe.brief)
         else:
             scan = given_alphas(problem, default, recipe.alphas)
         weights, start = scan.spectrum(recipe.alpha_rule), None

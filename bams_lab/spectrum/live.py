@@ -13,7 +13,7 @@ from bams_lab.spectrum.binning import LINEAR_RANGE, bin_curves
 from bams_lab.spectrum.curves import Curves, checked_points, require_finite, require_sweep
 from bams_lab.spectrum.grid import mobility_grid
 from bams_lab.spectrum.inversion import Recipe, invert
-from bams_lab.spectrum.noise import estimate_noise
+from bams_lab.spectrum.noise import estimate_noise, roughness
 from bams_lab.spectrum.result import Spectrum
 from bams_lab.spectrum.spikes import suspected_spikes
 from bams_lab.spectrum.threads import one_thread
@@ -25,6 +25,7 @@ _BINS_PER_MAX_FIELD = 150
 _SIDE = math.ceil(
     _BINS_PER_E_FOLD * math.asinh(_HEADROOM / LINEAR_RANGE) + _BINS_PER_MAX_FIELD * _HEADROOM
 )
+_ROUGH = 4.5  # standard deviations
 _NUMBERS = (float, int)
 
 
@@ -72,12 +73,14 @@ class LiveFit:
         except InputError:
             return None
         fine = Curves(field, rho, estimate_noise(field, rho, count))
-        kept = ~suspected_spikes(fine)
+        scatter = np.abs(roughness(field, rho, count)) / (fine.error * np.sqrt(count))
+        # Most refreshes can do without the search for spikes.
+        kept = ~suspected_spikes(fine) if scatter.max() > _ROUGH else np.ones(len(fine), dtype=bool)
         field_variance = np.maximum(sums[2] / count - field**2, 0)
         with one_thread():
             curves = bin_curves(fine.select(kept), field_variance[kept])
             grid = self._grid_for(curves)
-            result = invert(curves, grid, ESTIMATED_ERRORS, Recipe(tails=False), self._start)
+            result = invert(curves, grid, ESTIMATED_ERRORS, Recipe(brief=True), self._start)
         self._start = result.start
         return result.spectrum
 

@@ -13,7 +13,9 @@ Kernel = Literal["both", "summed"]
 
 # A direction is dropped if moving all conductivity along it shifts the data by less than this
 # many standard deviations.
-_NEGLIGIBLE = 0.02
+_NEGLIGIBLE, _NEARLY_NEGLIGIBLE = 0.02, 0.5
+# Between the mobilities that probe the kernel, in ln μ.
+_STEP = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +44,8 @@ class Problem:
     data: Array
     unexplained: float
     equations: int
+    precision: float
+    """To within how many standard deviations, in all, a solution must give its curves."""
 
     def chi_square(self, spectrum: Array) -> float:
         residual = self.data - self.kernel @ spectrum
@@ -74,11 +78,15 @@ def summed_rows(curves: Curves) -> Rows:
     return Rows(curves.field, weight, target, np.empty((len(curves), 0)), np.empty(0), sigma_unit)
 
 
-def reduce_rows(rows: Rows, mobility: Array, anisotropy: Array | None = None) -> Problem:
+def reduce_rows(
+    rows: Rows, mobility: Array, anisotropy: Array | None = None, *, brief: bool = False
+) -> Problem:
     """Project on the kernel's leading singular vectors, with the nuisance terms taken out.
 
-    `anisotropy` multiplies the σxx part of the kernel, one factor for each mobility.
+    `anisotropy` multiplies the σxx part of the kernel, one factor for each mobility. A `brief`
+    problem keeps only the directions that stand out from the noise, and is solved no better.
     """
+    step, negligible = (_noise_step(rows), _NEARLY_NEGLIGIBLE) if brief else (_STEP, _NEGLIGIBLE)
     terms = rows.nuisance.shape[1]
     # Each nuisance term has a unit prior, written as one more equation.
     nuisance = np.linalg.qr(np.vstack([rows.nuisance, np.eye(terms)]))[0]
@@ -88,16 +96,16 @@ def reduce_rows(rows: Rows, mobility: Array, anisotropy: Array | None = None) ->
         return np.asarray(padded - nuisance @ (nuisance.T @ padded))
 
     # The kernel is smooth in μ: a few dozen columns span it, however fine the grid.
-    probes = drude_kernel(rows.field, _probe_mobilities(rows.field, mobility, anisotropy))
+    probes = drude_kernel(rows.field, _probe_mobilities(rows.field, mobility, anisotropy, step))
     vectors, values, _ = np.linalg.svd(without_nuisance(rows.columns(probes)), full_matrices=False)
-    basis = vectors[:, : max(np.count_nonzero(values > max(_NEGLIGIBLE, 1e-13 * values[0])), 1)]
+    basis = vectors[:, : max(np.count_nonzero(values > max(negligible, 1e-13 * values[0])), 1)]
     # Rounding leaves the weakest vectors a trace of the nuisance terms.
     basis -= nuisance @ (nuisance.T @ basis)
     target = without_nuisance(rows.target[:, None])[:, 0]
     data = basis.T @ target
     outside = target - basis @ data
     kernel = _project_kernel(rows, basis[: len(rows.target)], mobility, anisotropy)
-    return Problem(kernel, data, float(outside @ outside), len(rows.target))
+    return Problem(kernel, data, float(outside @ outside), len(rows.target), 3.0 if brief else 0.1)
 
 
 def fit_mixing(rows: Rows, sigma: ComplexArray, mixing: Mixing) -> tuple[Mixing, Array]:
@@ -122,8 +130,15 @@ def _project_kernel(rows: Rows, basis: Array, mobility: Array, anisotropy: Array
     return np.asarray(even - parts[rank:] * mobility)
 
 
-def _probe_mobilities(field: Array, mobility: Array, anisotropy: Array | None) -> Array:
-    unit, step = 0.5 / np.abs(field).max(), 0.25
+def _noise_step(rows: Rows) -> float:
+    """Probes this far apart span the kernel to about exp(−π²/2step), which is then the noise."""
+    return float(np.clip(np.pi**2 / 2 / np.log(3 + np.linalg.norm(rows.target)), _STEP, 0.5))
+
+
+def _probe_mobilities(
+    field: Array, mobility: Array, anisotropy: Array | None, step: float
+) -> Array:
+    unit = 0.5 / np.abs(field).max()
     # An anisotropic carrier is an isotropic one plus its mirror image.
     ends = mobility[[0, -1]] if anisotropy is None else np.abs(mobility).max() * np.array([-1, 1])
     low, high = np.arcsinh(ends / unit)
