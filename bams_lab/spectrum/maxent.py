@@ -63,7 +63,8 @@ def solve(
 ) -> Solution:
     """Minimise Q from the dual vector `start`. A `rough` result serves only as the next start."""
     kernel, data = problem.kernel, problem.data
-    tolerance = _ROUGH_TOLERANCE if rough else problem.precision / max(np.linalg.norm(data), 1e3)
+    # The last step then leaves an error of a small part of a standard deviation.
+    tolerance = _ROUGH_TOLERANCE if rough else min(1e-4, 0.1 / (1 + np.linalg.norm(data)))
     ridge = alpha * np.eye(len(data), order="F")
     dual = start
     log_spectrum = np.log(default) + dual @ kernel

@@ -44,8 +44,6 @@ class Problem:
     data: Array
     unexplained: float
     equations: int
-    precision: float
-    """To within how many standard deviations, in all, a solution must give its curves."""
 
     def chi_square(self, spectrum: Array) -> float:
         residual = self.data - self.kernel @ spectrum
@@ -84,7 +82,7 @@ def reduce_rows(
     """Project on the kernel's leading singular vectors, with the nuisance terms taken out.
 
     `anisotropy` multiplies the σxx part of the kernel, one factor for each mobility. A `brief`
-    problem keeps only the directions that stand out from the noise, and is solved no better.
+    problem keeps only the directions that stand out from the noise.
     """
     step, negligible = (_noise_step(rows), _NEARLY_NEGLIGIBLE) if brief else (_STEP, _NEGLIGIBLE)
     terms = rows.nuisance.shape[1]
@@ -105,7 +103,7 @@ def reduce_rows(
     data = basis.T @ target
     outside = target - basis @ data
     kernel = _project_kernel(rows, basis[: len(rows.target)], mobility, anisotropy)
-    return Problem(kernel, data, float(outside @ outside), len(rows.target), 3.0 if brief else 0.1)
+    return Problem(kernel, data, float(outside @ outside), len(rows.target))
 
 
 def fit_mixing(rows: Rows, sigma: ComplexArray, mixing: Mixing) -> tuple[Mixing, Array]:

@@ -5,6 +5,7 @@ import pytest
 
 from bams_lab import InputError, LiveFit, fit_spectrum
 from bams_lab.spectrum import alphas
+from bams_lab.spectrum.inversion import Recipe
 from bams_lab.spectrum.peaks import find_peaks
 from tests.samples import BOTH_POLARITIES, sweep, two_peaks
 
@@ -30,6 +31,17 @@ def test_it_agrees_with_the_fit_of_the_whole_sweep():
     whole = centroids(fit_spectrum(*POINTS))
 
     assert centroids(fitted(POINTS).refresh()) == pytest.approx(whole, rel=0.01)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_its_short_cuts_move_no_peak(seed):
+    points = sweep(two_peaks(), BOTH_POLARITIES, relative=1e-3, mixing=0.03, seed=seed)
+    live = fitted(points)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("bams_lab.spectrum.live.Recipe", lambda brief: Recipe())
+        thorough = centroids(fitted(points).refresh())
+
+    assert centroids(live.refresh()) == pytest.approx(thorough, rel=0.02)
 
 
 def test_single_points_in_any_order_give_the_same_as_arrays():
