@@ -117,16 +117,16 @@ class Scan:
 
 
 def scan_alphas(
-    problem: Problem, default: Array, trust: Trust, start: Start | None = None, tails: bool = True
+    problem: Problem, default: Array, trust: Trust, start: Start | None = None, brief: bool = False
 ) -> Scan:
-    """Solve at every α that has any probability, and with `tails` at one beyond on each side."""
+    """Solve at every α that has any probability, and unless `brief` at one beyond on each side."""
     ladder = _Ladder(problem, default, trust)
     if start is not None:
         with suppress(NotConvergedError):
             ladder.resume(start)
     if not ladder.solutions:
         ladder.descend()
-    ladder.fill(tails)
+    ladder.fill(brief)
     kept = [ladder.solutions[rung] for rung in sorted(ladder.solutions)]
     return _weigh(problem, default, trust, kept, np.ones(len(kept)))
 
@@ -194,12 +194,12 @@ class _Ladder:
             rung, dual = max(rung - _LONG_STRIDE, self.bottom), solution.dual
         self._keep(rung, solve(self.problem, self.default, 2.0**rung, solution.dual))
 
-    def fill(self, tails: bool) -> None:
+    def fill(self, brief: bool) -> None:
         """Step outwards on both sides until the probability has died away."""
         for direction, end in ((-1, self.bottom), (1, self.top + 12)):
             rung = direction * max(direction * rung for rung in self.solutions)
             while direction * (end - rung) > 0 and self._matters(rung):
-                if not tails and self._next_is_negligible(rung, direction):
+                if brief and self._next_is_negligible(rung, direction):
                     break
                 dual = self.solutions[rung].dual
                 try:

@@ -134,7 +134,7 @@ def _one_pass(
         # Nothing can grow from an exact zero.
         default = np.maximum(weights, 1e-20 * weights.max())
         if recipe.alphas is None:
-            scan = scan_alphas(problem, default, trust, start, tails=not recipe.brief)
+            scan = scan_alphas(problem, default, trust, start, brief=recipe.brief)
         else:
             scan = given_alphas(problem, default, recipe.alphas)
         weights, start = scan.spectrum(recipe.alpha_rule), None

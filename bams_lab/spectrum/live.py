@@ -13,7 +13,7 @@ from bams_lab.spectrum.binning import LINEAR_RANGE, bin_curves
 from bams_lab.spectrum.curves import Curves, checked_points, require_finite, require_sweep
 from bams_lab.spectrum.grid import mobility_grid
 from bams_lab.spectrum.inversion import Recipe, invert
-from bams_lab.spectrum.noise import estimate_noise, roughness
+from bams_lab.spectrum.noise import noise_levels, roughness
 from bams_lab.spectrum.result import Spectrum
 from bams_lab.spectrum.spikes import suspected_spikes
 from bams_lab.spectrum.threads import one_thread
@@ -72,10 +72,12 @@ class LiveFit:
             require_sweep(field)
         except InputError:
             return None
-        fine = Curves(field, rho, estimate_noise(field, rho, count))
-        scatter = np.abs(roughness(field, rho, count)) / (fine.error * np.sqrt(count))
+        scatter = roughness(field, rho, count)
+        noise = noise_levels(scatter, rho)
+        fine = Curves(field, rho, noise / np.sqrt(count))
         # Most refreshes can do without the search for spikes.
-        kept = ~suspected_spikes(fine) if scatter.max() > _ROUGH else np.ones(len(fine), dtype=bool)
+        rough = np.abs(scatter / noise).max() > _ROUGH
+        kept = ~suspected_spikes(fine) if rough else np.ones(len(fine), dtype=bool)
         field_variance = np.maximum(sums[2] / count - field**2, 0)
         with one_thread():
             curves = bin_curves(fine.select(kept), field_variance[kept])

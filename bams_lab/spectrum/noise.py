@@ -88,8 +88,10 @@ def fit_noise(scatter: Array, signal: Array) -> Noise:
     )
 
 
-def noise_levels(scatter: Array, signal: Array) -> Array:
-    """The standard deviation of each channel at each point. `signal` should be smooth."""
+def noise_levels(scatter: Array, rho: Array) -> Array:
+    """The standard deviation of one reading, for each channel at each point."""
+    # Weights taken from a point's own value would favour the points that fell low.
+    signal = running_median(rho, 5)
     levels = [fit_noise(*channel).at(channel[1]) for channel in zip(scatter, signal, strict=True)]
     size = np.hypot(*signal)
     floored = np.maximum(levels, PRECISION * np.maximum(size, 1e-3 * size.mean()))
@@ -97,10 +99,9 @@ def noise_levels(scatter: Array, signal: Array) -> Array:
     return np.asarray(np.maximum(floored, 1e-5 * floored[::-1]))
 
 
-def estimate_noise(field: Array, rho: Array, count: Array | None = None) -> Array:
+def estimate_noise(field: Array, rho: Array) -> Array:
     """The standard deviation of each point of sorted data."""
-    levels = noise_levels(roughness(field, rho, count), _smoothed(rho))
-    return levels if count is None else levels / np.sqrt(count)
+    return noise_levels(roughness(field, rho), rho)
 
 
 def effective_noise(field: Array, rho: Array) -> Array:
@@ -127,11 +128,6 @@ def effective_noise(field: Array, rho: Array) -> Array:
     return np.asarray(
         error * np.where(gentle[1] & (factors[2] > 1.3), np.maximum(factor, 1), 1)[:, None]
     )
-
-
-def _smoothed(rho: Array) -> Array:
-    """Weights taken from a point's own value would favour the points that fell low."""
-    return running_median(rho, 5)
 
 
 def misfit_factor(residual: Array, free_parameters: float = 0) -> float:
