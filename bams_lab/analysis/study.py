@@ -119,9 +119,9 @@ def _fit_findings(account: Account, prepared: Prepared, options: Options) -> lis
         if finding.code not in {known.code for known in findings}:
             findings.append(finding)
     hopeless = beyond_rescue(fit, findings, hysteretic=prepared.repairs.split_branches)
-    checks = (proportion_finding, mixing_finding, polarity_finding)
-    found = [hopeless or misfit_finding(fit), *(check(fit) for check in checks)]
-    return [*findings, *filter(None, found)]
+    misfit = hopeless or misfit_finding(fit)
+    checks = (misfit, proportion_finding(fit), mixing_finding(fit), polarity_finding(fit))
+    return [*findings, *filter(None, checks)]
 
 
 def _merged(findings: Sequence[Finding]) -> tuple[Finding, ...]:

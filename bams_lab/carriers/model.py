@@ -54,6 +54,11 @@ class Model:
         return np.sqrt(self.peaks[:, VARIANCE])
 
     @property
+    def main_mobility(self) -> float:
+        """That of the peak that conducts most."""
+        return float(self.mobility[np.argmax(self.shares)])
+
+    @property
     def shares(self) -> Array:
         at_zero_field = self.conductivity * self.anisotropy_at(self.mobility)
         return np.asarray(at_zero_field / at_zero_field.sum())

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bams_lab.checks.splines import least_squares, spline_basis, unexplained
+from bams_lab.checks.splines import channel_factors, least_squares, spline_basis, unexplained
 from bams_lab.physics import Array, Indices
 from bams_lab.spectrum.curves import Curves
 
@@ -91,8 +91,7 @@ def _fit_response(
     rows, nudge, tried = index // stride, 1e-3, []
     for _ in range(10):
         design = trial.apply(basis, stride)[rows]
-        pairs = zip(curves.rho, curves.error, strict=True)
-        factors = np.array([least_squares(design / e[:, None], rho / e) for rho, e in pairs])
+        factors = channel_factors(design, curves.rho, curves.error)
         fitted, sharp = factors @ design.T, basis @ factors.T
         residual = ((curves.rho - fitted) / curves.error).ravel()
         tried.append(_Response(trial, factors, float(residual @ residual)))

@@ -74,7 +74,7 @@ def _plausible(fit: Fit, classical: Fit) -> bool:
     if not fit.misfits:
         return True
     # A rough rescue may correct the main carrier, but not conjure up another.
-    ratio = fit.model.mobility[np.argmax(fit.model.shares)] / classical.model.mobility
+    ratio = fit.model.main_mobility / classical.model.mobility
     if fit.relative_misfit > USUAL_MISFIT / 5 and not ((ratio > 0.5) & (ratio < 2)).any():
         return False
     simpler = len(fit.model) < len(classical.model) - 1

@@ -108,8 +108,7 @@ def _describe(fit: Fit, term: Term, rescued: bool) -> list[Finding]:
     size = percent(np.ptp(effect) / np.abs(whole).max())
     fitted = f"It was fitted as one extra term ({term.form.name}), and the carriers rest on that."
     done = fitted if rescued else STILL_IN_FIT
-    main = fit.model.mobility[np.argmax(fit.model.shares)]
-    hall_angle = abs(main) * half * fit.model.max_field
+    hall_angle = abs(fit.model.main_mobility) * half * fit.model.max_field
     if term.form.name == "Lorentzian" and not lowers and 0.7 < hall_angle < 1.4:
         done += " An anisotropic band gives just this shape and width too."
     return [

@@ -20,7 +20,7 @@ _SAME, _SAME_WITH_MISFIT, _NEVER_SAME = 0.02, 0.3, 0.4
 
 def check_peaks(fit: Fit, carriers: list[Carrier]) -> tuple[list[Carrier], list[Finding]]:
     """`carriers` are in the order of the fit's peaks. Those in doubt lose their status."""
-    carriers, findings, harmonics = list(carriers), [], []
+    carriers, findings = list(carriers), []
     deviation = log_deviations(fit)[:, 0]
     mobility, shares = fit.model.mobility, fit.model.shares
 
@@ -46,16 +46,7 @@ def check_peaks(fit: Fit, carriers: list[Carrier]) -> tuple[list[Carrier], list[
                 and shares[other] < 0.3 * shares[main]
                 and at_ratio(main, other, ratio, _SAME)
             ):
-                harmonics.append(
-                    f"The {_name(carriers[other])} lie at {ratio} times the mobility of the "
-                    f"{_name(carriers[main])}, where a band with {symmetry} warping has a harmonic."
-                )
-    if harmonics:
-        advice = (
-            "If the band is warped, they are no separate carriers; the ratio would then hold at "
-            "every temperature."
-        )
-        findings.append(Finding("band_harmonics", " ".join([*harmonics, advice]), "good"))
+                findings.append(_harmonic_finding(carriers[main], carriers[other], ratio, symmetry))
     if len(carriers) == 1 and deviation[0] > 0.5 and not fit.misfits:
         message = (
             "The field changes neither ρxx nor ρxy by clearly more than the noise, so it says "
@@ -97,3 +88,12 @@ def _cusp_findings(main: Carrier, max_field: float) -> list[Finding]:
         return []
     size, done = percent(2 * main.conductivity_share), "Here they are the mirrored pair."
     return [effect_finding("low_field_anomaly", size, done, 1 / abs(main.mobility))]
+
+
+def _harmonic_finding(main: Carrier, other: Carrier, ratio: int, symmetry: str) -> Finding:
+    message = (
+        f"The {_name(other)} lie at {ratio} times the mobility of the {_name(main)}, where a band "
+        f"with {symmetry} warping has a harmonic. If the band is warped, they are no separate "
+        "carriers; the ratio would then hold at every temperature."
+    )
+    return Finding("band_harmonics", message, "good")

@@ -58,8 +58,7 @@ def beyond_rescue(fit: Fit, effects: list[Finding], *, hysteretic: bool) -> Find
             "still give one density."
         )
         return Finding("model_misfit", message, "invalid")
-    main = fit.model.mobility[np.argmax(fit.model.shares)]
-    if len(fit.model.terms) > 1 and abs(main) * fit.model.max_field < 0.3:
+    if len(fit.model.terms) > 1 and abs(fit.model.main_mobility) * fit.model.max_field < 0.3:
         message = (
             "Several effects outside the model shape these curves, and the carriers are too slow "
             "to show beside them, as in a metal or a magnet. The method does not apply."

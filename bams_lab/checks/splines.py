@@ -31,3 +31,9 @@ def least_squares(design: Array, values: Array) -> Array:
 
 def unexplained(design: Array, values: Array) -> Array:
     return np.asarray(values - design @ least_squares(design, values))
+
+
+def channel_factors(design: Array, values: Array, error: Array) -> Array:
+    """`least_squares` for each channel with its own errors, one row a channel."""
+    pairs = zip(values, error, strict=True)
+    return np.array([least_squares(design / e[:, None], channel / e) for channel, e in pairs])

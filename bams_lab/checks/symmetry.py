@@ -10,7 +10,7 @@ import numpy as np
 
 from bams_lab.checks.blur import find_blur
 from bams_lab.checks.repairs import DRIFTS, History, Repairs
-from bams_lab.checks.splines import least_squares, spline_basis, unexplained
+from bams_lab.checks.splines import channel_factors, least_squares, spline_basis, unexplained
 from bams_lab.physics import Array, Indices
 from bams_lab.spectrum.curves import Curves
 from bams_lab.spectrum.mixing import guess_mixing
@@ -190,9 +190,7 @@ class _Regression:
         low, at, high = (
             spline_basis(self.reach + d, pieces, signed=True) for d in (-1e-4, 0, 1e-4)
         )
-        factors = np.array(
-            [least_squares(at / e[:, None], r / e) for r, e in zip(rho, self.error, strict=True)]
-        )
+        factors = channel_factors(at, rho, self.error)
         return factors @ at.T, factors @ (high - low).T / 2e-4
 
     def _signatures(self, smooth: Array, slope: Array, history: History) -> dict[str, Array]:
