@@ -103,11 +103,14 @@ def test_sparse_stepped_and_partial_sweeps_work(field):
 
 @pytest.mark.parametrize("start", [0, -9])
 def test_a_field_reading_that_wanders_during_each_dwell_is_no_drift(start):
-    field = np.repeat(np.linspace(start, 9, 25), 8) + np.random.default_rng(1).normal(0, 1e-4, 200)
-    analysis = analyze(*sweep(two_peaks(), field, constant=2e-4, mixing=0.02))
+    for seed in range(10):
+        # With the noise's own seed, the two would rise and fall together.
+        wander = np.random.default_rng(100 + seed).normal(0, 1e-4, 200)
+        field = np.repeat(np.linspace(start, 9, 25), 8) + wander
+        analysis = analyze(*sweep(two_peaks(), field, constant=2e-4, mixing=0.02, seed=seed))
 
-    assert analysis.verdict == "good"
-    assert not {warning.code for warning in analysis.warnings} & {"drift", "hysteresis"}
+        assert analysis.verdict == "good"
+        assert {warning.code for warning in analysis.warnings} <= {"contact_mixing", "one_polarity"}
 
 
 def test_a_window_never_shrinks_to_the_dwell_at_zero_field():
