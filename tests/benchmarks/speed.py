@@ -116,7 +116,9 @@ def rows():
     grid, alphas = np.linspace(-2, 2, 300), np.geomspace(0.1, 1e4, 1000)
     paper = median_seconds(bams_lab.fit_spectrum, 500, 5, mobility=grid, alphas=alphas)
     yield "The paper's timing case, 500 × 300 at 1000 values of α", f"{paper:.2f} s"
-    (_, short), (adding, long) = live_seconds(1000), live_seconds(100_000)
+    # In turns, so that a slow spell of the machine falls on both sizes.
+    turns = [(live_seconds(1000), live_seconds(100_000)) for _ in range(15)]
+    (_, short), (adding, long) = np.median(turns, axis=0)
     yield "`LiveFit.add`, one point", f"{1e6 * adding:.1f} µs"
     yield "`LiveFit.refresh` at 1,000 / 100,000 points", f"{1e3 * short:.1f} / {1e3 * long:.1f} ms"
     held = " / ".join(f"{live_bytes(points) / 1e3:.0f}" for points in (1000, 100_000))
