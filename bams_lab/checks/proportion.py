@@ -1,12 +1,14 @@
 """A wrong W/L, which scales ρxx but not ρxy.
 
-Two carriers with ρxx too large give exactly the curves of three, so no misfit shows. The only sign
+N carriers with ρxx too large give exactly the curves of 2N − 1, so no misfit shows. The only sign
 is the coincidence that a plain rescaling of ρxx makes a carrier, or an extra term, needless.
 """
 
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
+from numpy.polynomial import Polynomial
 
 from bams_lab.carriers.fit import Fit, Target
 from bams_lab.carriers.model import empty_model
@@ -19,34 +21,41 @@ from bams_lab.physics import CM2_PER_M2, Array
 # What the free factor costs in χ², as half a carrier.
 _FACTOR_COST = 6.0
 _LARGEST_FACTOR = 50.0
+_COUNTS = {2: "two", 3: "three"}
 
 
 def proportion_finding(fit: Fit) -> Finding | None:
     model = fit.model
-    if model.anisotropy or (len(model) + len(model.terms) < 3 and not fit.misfits):
-        return None
-    found = _rescaled_pair(fit)
-    if found is None:
-        return None
-    factor, pair = found
-    if pair.misfits or advantage(pair, fit) < _FACTOR_COST or abs(np.log(factor)) < 0.01:
-        return None
+    for count in _COUNTS:
+        if model.anisotropy or (len(model) + len(model.terms) <= count and not fit.misfits):
+            return None
+        found = _rescaled_fit(fit, count)
+        if found is None:
+            continue
+        factor, rival = found
+        if rival.misfits or advantage(rival, fit) < _FACTOR_COST:
+            continue
+        return _finding(factor, rival) if abs(np.log(factor)) >= 0.01 else None
+    return None
+
+
+def _finding(factor: float, rival: Fit) -> Finding:
     names = [
         f"{'holes' if mobility > 0 else 'electrons'} at {rounded(abs(mobility) * CM2_PER_M2, 3)}"
-        for mobility in pair.model.mobility
+        for mobility in rival.model.mobility
     ]
     message = (
-        f"With ρxx multiplied by {factor:.3g}, two carriers alone explain the data: "
-        f"{' and '.join(names)} cm²/Vs. A wrong W/L or a wrong gain in one channel does this, and "
-        "then shifts the carriers and adds a false one. It may also be chance. Measure the sample "
-        "again, and try --width-over-length multiplied by that factor."
+        f"With ρxx multiplied by {factor:.3g}, {_COUNTS[len(names)]} carriers alone explain the "
+        f"data: {', '.join(names[:-1])} and {names[-1]} cm²/Vs. A wrong W/L or a wrong gain in one "
+        "channel does this, and then shifts the carriers and adds false ones. It may also be "
+        "chance. Measure the sample again, and try --width-over-length multiplied by that factor."
     )
     return Finding("doubtful_geometry", message)
 
 
-def _rescaled_pair(fit: Fit) -> tuple[float, Fit] | None:
-    """The factor on ρxx with which two carriers fit best, and their fit."""
-    guess = _guess(fit)
+def _rescaled_fit(fit: Fit, count: int) -> tuple[float, Fit] | None:
+    """The factor on ρxx with which `count` carriers fit best, and their fit."""
+    guess = _guess(fit, count)
     if guess is None:
         return None
     factor, mobilities, conductivities = guess
@@ -54,15 +63,15 @@ def _rescaled_pair(fit: Fit) -> tuple[float, Fit] | None:
     model = empty_model(fit.model.max_field, target.mixing, None)
     for mobility, conductivity in zip(mobilities, conductivities, strict=True):
         model = model.with_peak(mobility, conductivity)
-    pair = refine(target, model, rough=True)
+    rival = refine(target, model, rough=True)
     for _ in range(6):
-        only_xx = pair.target.curves.rho * np.array([[1], [0]])
-        (excess,), (deviation,), _ = pair.try_columns(only_xx[None])
+        only_xx = rival.target.curves.rho * np.array([[1], [0]])
+        (excess,), (deviation,), _ = rival.try_columns(only_xx[None])
         if not deviation < abs(excess) < 0.5:
             break
         factor /= 1 + excess
-        pair = refine(_rescaled(fit.target, factor), pair.model, rough=True)
-    return factor, pair
+        rival = refine(_rescaled(fit.target, factor), rival.model, rough=True)
+    return factor, rival
 
 
 def _rescaled(target: Target, factor: float) -> Target:
@@ -71,30 +80,45 @@ def _rescaled(target: Target, factor: float) -> Target:
     return replace(Target.of(curves, errors_given=False), least_variance=target.least_variance)
 
 
-def _guess(fit: Fit) -> tuple[float, Array, Array] | None:
-    """Two carriers give ρxx − iρxy = a − ibB + r / (1 − iνB), with the same r in both channels."""
-    curves = fit.target.curves
-    field, rho = curves.field, fit.model.mixing.unmix(curves.rho)
-    knees = np.geomspace(0.2, 300, 150) / curves.max_field
-    bend = 1 / (1 + np.outer(knees, field) ** 2)
-    factors, left = [], []
-    for channel, error, power in zip(rho, curves.error, (field**0, field), strict=True):
-        design = np.stack([np.ones_like(bend), bend], axis=2) * (power / error)[:, None]
-        factors.append(np.linalg.pinv(design) @ (channel / error))
-        left.append(
-            np.sum((np.einsum("kij,kj->ki", design, factors[-1]) - channel / error) ** 2, axis=1)
-        )
-    best = int(np.argmin(left[0] + left[1]))
-    (level, rise), (slope, step) = factors[0][best], factors[1][best]
-    knee = -np.sign(step * rise) * knees[best]
-    factor = -step / knee / rise
-    if rise >= 0 or not 1 / _LARGEST_FACTOR < factor < _LARGEST_FACTOR:
+def _guess(fit: Fit, count: int) -> tuple[float, Array, Array] | None:
+    """N carriers give ρxx − iρxy = a − ibB + Σ r / (1 − iνB), with N − 1 knees ν.
+
+    Each r is the same in both channels, which tells the factor.
+    """
+    knees, (level, *rises), (slope, *steps) = _knees(fit, count - 1)
+    rise, step = np.array(rises), np.array(steps)
+    knees = -np.sign(step * rise) * knees
+    factor = np.abs(step / knees).sum() / np.abs(rise).sum()
+    if (rise >= 0).any() or not 1 / _LARGEST_FACTOR < factor < _LARGEST_FACTOR:
         return None
     # σ has a pole at iB = 1/μ for each carrier.
-    a, r = factor * level, factor * rise
-    roots = np.roots([a + r, -(a * knee + slope), slope * knee])
-    if len(roots) < 2 or np.iscomplexobj(roots):
+    below, mu = Polynomial.fromroots(knees), Polynomial([0, 1])
+    above = (factor * level * mu - slope) * below
+    for knee, r in zip(knees, factor * rise, strict=True):
+        above += r * mu**2 * (below // (mu - knee))
+    roots = above.roots()
+    if len(roots) < count or np.iscomplexobj(roots):
         return None
     mobility = np.asarray(roots, dtype=float)
-    conductivity = (mobility - knee) / (mobility - mobility[::-1]) / (a + r)
+    conductivity = below(mobility) / above.deriv()(mobility)
     return (float(factor), mobility, conductivity) if (conductivity > 0).all() else None
+
+
+def _knees(fit: Fit, count: int) -> tuple[Array, Array, Array]:
+    """The best |ν|, and each channel's factors on 1 and on every 1 / (1 + ν²B²); ρxy is over B."""
+    curves = fit.target.curves
+    field, rho = curves.field, fit.model.mixing.unmix(curves.rho)
+    knees = np.append(0, np.geomspace(0.2, 300, 150) / curves.max_field)
+    choices = np.array([(0, *chosen) for chosen in combinations(range(1, len(knees)), count)])
+    bend = 1 / (1 + np.outer(knees, field) ** 2)
+    factors, explained = [], np.zeros(len(choices))
+    for channel, error, power in zip(rho, curves.error, (field**0, field), strict=True):
+        design = bend * power / error
+        normal = (design @ design.T)[choices[:, :, None], choices[:, None, :]]
+        along = (design @ (channel / error))[choices]
+        # Neighbouring knees are all but the same column.
+        normal = normal * (1 + 1e-12 * np.eye(count + 1)) + 1e-300 * np.eye(count + 1)
+        factors.append(np.linalg.solve(normal, along[..., None])[..., 0])
+        explained += np.sum(factors[-1] * along, axis=1)
+    best = int(np.argmax(explained))
+    return knees[choices[best, 1:]], factors[0][best], factors[1][best]

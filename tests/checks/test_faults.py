@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -9,6 +11,7 @@ from tests.scores import confidently_wrong, errors, resolved
 
 FIELD = np.linspace(-9, 9, 600)
 PAIR = [Gas(-0.8, 2e15, 0.05), Gas(0.2, 6e15, 0.05)]
+TRIO = [Gas(-1.5, 1e15, 0.05), Gas(0.5, 3e15, 0.05), Gas(-0.15, 8e15, 0.05)]
 REPAIRABLE = [faults.spikes, faults.mixing, faults.lag, faults.drift]
 
 
@@ -95,6 +98,21 @@ def test_a_wrong_geometry_makes_no_resolved_carrier_and_its_size_is_told(too_lar
 
     assert f"multiplied by {1 / too_large:.3g}," in told(analysis)["doubtful_geometry"]
     assert all(carrier.status != "resolved" for carrier in analysis.carriers)
+
+
+@pytest.mark.parametrize("too_large", [0.6, 1.5, 3.0])
+def test_a_wrong_geometry_is_told_with_three_carriers_too(too_large):
+    analysis = analyze(FIELD, *noisy(resistivity(TRIO, FIELD)) * [[too_large], [1]])
+    factor = re.search(r"by (\S+), three carriers", told(analysis)["doubtful_geometry"])[1]
+
+    assert float(factor) == pytest.approx(1 / too_large, rel=0.02)
+    assert all(carrier.status != "resolved" for carrier in analysis.carriers)
+
+
+def test_a_right_geometry_is_not_doubted_with_four_carriers():
+    analysis = analyze(FIELD, *noisy(resistivity([*TRIO, Gas(2.5, 3e14, 0.05)], FIELD)))
+
+    assert analysis.verdict == "good" and len(analysis.carriers) == 4
 
 
 def test_two_mirror_pairs_share_one_explanation():
@@ -184,6 +202,16 @@ def test_curves_that_nothing_explains_are_invalid():
 
     assert analysis.verdict == "invalid" and "model_misfit" in told(analysis)
     assert all(carrier.status == "suspect" for carrier in analysis.carriers)
+
+
+def test_three_carriers_and_a_term_are_doubted_at_a_slight_misfit():
+    def warnings(ripple):
+        rho_xx, rho_xy = resistivity(TRIO, FIELD)
+        rho_xx = rho_xx * (1 + 0.1 * abs(FIELD)) + ripple * rho_xx.min() * np.cos(3 * FIELD)
+        return told(analyze(FIELD, *noisy([rho_xx, rho_xy])))
+
+    assert list(warnings(0)) == ["linear_magnetoresistance"]
+    assert "Even 3 carriers and an extra term" in warnings(3e-4)["model_misfit"]
 
 
 def test_misfit_widens_the_intervals():
