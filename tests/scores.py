@@ -7,6 +7,10 @@ import numpy as np
 from tests.samples import nearest, resistivity
 
 
+def codes(analysis):
+    return {warning.code for warning in analysis.warnings}
+
+
 def errors(carriers, gases):
     """Relative errors of mobility and density, one row a true carrier. Infinite if missed."""
     found = [nearest(carriers, gas) for gas in gases]

@@ -26,9 +26,11 @@ _COUNTS = {2: "two", 3: "three"}
 
 def proportion_finding(fit: Fit) -> Finding | None:
     model = fit.model
+    if model.anisotropy:
+        return None
     for count in _COUNTS:
-        if model.anisotropy or (len(model) + len(model.terms) <= count and not fit.misfits):
-            return None
+        if len(model) + len(model.terms) <= count and not fit.misfits:
+            break
         found = _rescaled_fit(fit, count)
         if found is None:
             continue

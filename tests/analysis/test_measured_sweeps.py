@@ -3,10 +3,7 @@
 import pytest
 
 from bams_lab import analyze_sweep, read_sweeps
-
-
-def codes(analysis):
-    return {warning.code for warning in analysis.warnings}
+from tests.scores import codes
 
 
 def believed(analysis):

@@ -10,14 +10,14 @@ import numpy as np
 import bams_lab
 from tests.benchmarks.tables import percent, print_table
 from tests.samples import random_gases, sweep
-from tests.scores import confidently_wrong
+from tests.scores import codes, confidently_wrong
 
 SAMPLES = 100
 FIELD = np.linspace(-9, 9, 600)
 
 
 def doubts_geometry(analysis):
-    return "doubtful_geometry" in {warning.code for warning in analysis.warnings}
+    return "doubtful_geometry" in codes(analysis)
 
 
 def outcome(count, seed):

@@ -10,7 +10,7 @@ import numpy as np
 import bams_lab
 from tests.benchmarks.tables import percent, print_table
 from tests.faulty_samples import FAULTS, clean, faulty_sweep
-from tests.scores import confidently_wrong, errors, resolved
+from tests.scores import codes, confidently_wrong, errors, resolved
 
 SAMPLES = 40
 
@@ -21,7 +21,7 @@ def outcome(fault, seed):
     main = max(gases, key=lambda gas: gas.conductivity)
     return (
         confidently_wrong(analysis.carriers, gases),
-        FAULTS[fault] in {warning.code for warning in analysis.warnings},
+        FAULTS[fault] in codes(analysis),
         errors(analysis.carriers, [main])[0, 0] < 0.1,
         np.mean([resolved(analysis.carriers, gas) for gas in gases]),
     )

@@ -12,6 +12,7 @@ from bams_lab import analyze_sweep, read_sweeps
 from bams_procedures import load_lab
 from bams_procedures.run_file.record import read_record
 from tests.procedures.rigs import quick_setup
+from tests.scores import codes
 
 FROZEN = Path(__file__).with_name("format1")
 NAMES = ["hall_bar", "van_der_pauw"]
@@ -26,10 +27,6 @@ def rows(path):
 def recorded_setup(path):
     text = path.read_text(encoding="ascii")
     return json.loads(text.partition("#\tSetup: ")[2].partition("\n")[0])
-
-
-def codes(sweep):
-    return {warning.code for warning in sweep.warnings}
 
 
 @pytest.mark.parametrize("name", NAMES)

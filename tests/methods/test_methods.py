@@ -12,14 +12,11 @@ from bams_lab.methods import iqmsa, me_msa, qmsa
 from bams_lab.methods.names import METHODS
 from bams_lab.methods.opinion import Opinion
 from tests.samples import ONE_POLARITY, Gas, low_mobility, nearest, sweep
+from tests.scores import codes
 
 FIELD = np.linspace(-9, 9, 301)
 GASES = [Gas(-1.2, 1e15, 0.05), Gas(0.3, 3e15, 0.05)]
 OTHERS = METHODS[1:]
-
-
-def codes(analysis):
-    return {warning.code for warning in analysis.warnings}
 
 
 @pytest.fixture(scope="module")
