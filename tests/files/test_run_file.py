@@ -94,6 +94,22 @@ def test_saved_again_by_a_spreadsheet_it_keeps_its_geometry_and_marks(read, sepa
     assert "aborted" in message(sweep, "incomplete_run")
 
 
+@pytest.mark.parametrize("order", [1, -1], ids=["as written", "columns reversed"])
+@pytest.mark.parametrize(("separator", "marks"), [(",", ",."), (";", ".,"), ("\t", ",.")])
+def test_rows_with_notes_outlast_thousands_marks_and_moved_columns(read, separator, marks, order):
+    note = {"note": "warning", "message": "Look, here.", "caution": True, "sweep": 1, "code": "own"}
+    saved, spelling = io.StringIO(), str.maketrans(",.", marks)
+    for line in run_file(sweeps=1, notes=[note]).splitlines():
+        row = line.split(",")
+        if line[0].isdigit():
+            row[0] = f"{float(row[0]) + 1000.5:,.1f}".translate(spelling)
+        if line[0] != "#":
+            row[:9] = row[:9][::order]
+        csv.writer(saved, delimiter=separator).writerow(row)
+    sweep = assert_is_the_sample(read(saved.getvalue()))
+    assert (np.diff(sweep.time).tolist(), codes(sweep)) == ([1] * 40, ["own"])
+
+
 def test_a_newer_format_asks_for_an_update(read):
     with pytest.raises(InputError, match="Update bams-lab"):
         read(run_file().replace("run 1", "run 3"))

@@ -69,8 +69,10 @@ class Dialect:
         cell = cell.partition("#")[0].strip(" '")
         if negative := _OTHER_NEGATIVES.fullmatch(cell):
             cell = f"-{negative[1] or negative[2]}"
-        if self.thousands and _GROUPED[self.thousands].fullmatch(cell):
-            cell = cell.replace(self.thousands, "")
+        # Of two marks in one cell the first groups digits, whatever the other cells do.
+        thousands = min(",.", key=cell.find) if "," in cell and "." in cell else self.thousands
+        if thousands and _GROUPED[thousands].fullmatch(cell):
+            cell = cell.replace(thousands, "")
         cell = re.sub(r"(?<=\d)[ '’\xa0\u202f](?=\d{3}(?!\d))", "", cell)
         cell = re.sub(r"(?<=\d)[dD](?=[-+]\d)", "e", re.sub(r",(?=\d)", ".", cell))
         try:

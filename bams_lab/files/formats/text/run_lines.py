@@ -13,11 +13,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from bams_lab.errors import InputError
+from bams_lab.files.formats.text.cells import Dialect
 
 NEWEST_FORMAT = 2
 _FORMAT = re.compile(r"(?i)\W*format: bams-lab run (\d{1,4})\b")
 _ENTRY = re.compile(r"(?i)\W*#\W*(setup|sweeps|samples|end):")
 _HEADER_LINES = 60
+_NOTE = "#["
+_SEPARATORS = ",;\t|"
 
 
 @dataclass(frozen=True)
@@ -45,13 +48,31 @@ def split_run(lines: list[str]) -> RunLines | None:
             table.append(line)
         elif entry := _ENTRY.match(line):
             entries[entry[1].lower()] = _json(line)
-        elif line.lstrip(' \t",;')[0] != "#":
-            row, mark, _ = line.partition("#[")
-            table.append(row if mark else line)
-            notes += _listed(_json(line)) if mark else []
+        elif line.lstrip(' \t",;')[0] == "#":
+            continue
+        elif _NOTE in line:
+            headings = next((one for one in table if "flag" in one.lower()), "")
+            row, note = _parted(line, headings)
+            table.append(row)
+            notes += _listed(_json(line) or _json(note))
+        else:
+            table.append(line)
     end = entries["end"] = entries["end"] if isinstance(entries.get("end"), dict) else {}
     notes = [note for note in (*notes, *_listed(end.get("notes"))) if isinstance(note, dict)]
     return RunLines(table, entries, notes, bool(last.strip()) and "#" not in last[:2])
+
+
+def _parted(line: str, headings: str) -> tuple[str, str]:
+    """A row and its note, which begins in one cell and goes on beyond the last heading."""
+    separator = max(_SEPARATORS, key=headings.count)
+    width = headings.rstrip(f"{separator} ").count(separator) + 1
+    dialect = Dialect(separator)
+    with suppress(csv.Error):
+        cells = [cell.partition(_NOTE) for cell in dialect.split(line)]
+        if begun := [mark + note for _, mark, note in cells[:width] if mark]:
+            row = (f'"{cell}"' if separator in cell else cell for cell, _, _ in cells[:width])
+            return separator.join(row), ",".join([begun[0], *map("".join, cells[width:])])
+    return line.partition(_NOTE)[0], line
 
 
 def _listed(value: object) -> list[Any]:
@@ -69,7 +90,7 @@ def _json(line: str) -> Any:
 
 def _spellings(line: str) -> Iterator[str]:
     yield line
-    for separator in ",;\t|":
+    for separator in _SEPARATORS:
         with suppress(csv.Error):
             yield ",".join(next(csv.reader([line], delimiter=separator, skipinitialspace=True)))
         with suppress(csv.Error):
