@@ -1,4 +1,4 @@
-"""The tables and keys of a lab file, in SI units."""
+"""The tables and keys of a lab file, in SI units. The manual quotes the keys' docstrings."""
 
 import math
 import re
@@ -99,9 +99,8 @@ class LogTable(InstrumentTable):
 
 
 class SwitchTable(InstrumentTable):
-    """On a Hall bar, `xx` and `xy` are the relays that join the one meter to those probes."""
-
     xx: tuple[StrictInt, ...] = ()
+    """On a Hall bar in stepped mode, the relays that join the one meter to those probes."""
     xy: tuple[StrictInt, ...] = ()
 
 
@@ -110,7 +109,9 @@ class GateTable(InstrumentTable):
     max_voltage: Volts = Field(ge=0)
     rate: VoltsPerSecond = Field(gt=0)
     max_leakage: Amperes = Field(gt=0)
+    """More stops the run."""
     settle: Seconds = Field(default=1.0, ge=0)
+    """The wait after a ramp."""
 
 
 class RotatorTable(InstrumentTable):
@@ -118,6 +119,7 @@ class RotatorTable(InstrumentTable):
     max_angle: Degrees
     tolerance: Degrees = Field(default=0.2, gt=0)
     typical_rate: DegreesPerSecond = Field(default=1.0, gt=0)
+    """A turn may take five times its typical time, plus 60 s."""
 
 
 class ProbesTable(Table):
@@ -135,13 +137,20 @@ class ProbesTable(Table):
 
 class SampleTable(Table):
     name: str = "sample"
+    """Begins the run file's name."""
     geometry: Literal["hall_bar", "van_der_pauw"] = "hall_bar"
     width_over_length: StrictFloat | None = Field(default=None, gt=0)
+    """Required for a Hall bar: its width over the distance between its xx contacts."""
     thickness: Metres | None = Field(default=None, gt=0)
+    """Densities are then per volume."""
     temperature: Kelvin | None = Field(default=None, gt=0)
+    """Only recorded, on a rig without a thermostat."""
     geometry_tolerance: Fraction | None = Field(default=None, ge=0, lt=1)
+    """One standard deviation of W/L; 3 % if left out."""
     gain_tolerance: Fraction | None = Field(default=None, ge=0, lt=1)
+    """The same of each meter's gain; 0.5 % if left out."""
     know: tuple[str, ...] = ()
+    """The texts of `--know`. The commands check them; `load_lab` does not."""
 
 
 class RateLimit(Table):
@@ -158,12 +167,19 @@ class RateLimit(Table):
 
 class MagnetTable(InstrumentTable):
     max_field: Tesla = Field(gt=0, le=100)
+    """The limit on |B|."""
     rate_limits: tuple[RateLimit, ...] = Field(min_length=1)
+    """Ranges, each with `up_to` and `rate`, rising to `max_field`."""
     at_end: Literal["hold", "zero"] = "hold"
+    """After a complete run."""
     switch_heating: Seconds | None = Field(default=None, gt=0)
+    """The wait for a persistent switch, required if one is fitted."""
     switch_cooling: Seconds | None = Field(default=None, gt=0)
+    """Likewise."""
     stall_time: Seconds = Field(default=60.0, gt=0)
+    """How long a ramp may make no headway."""
     tolerance: Tesla = Field(default=1e-3, gt=0, le=0.01)
+    """How near to its target the field must come."""
 
     @field_validator("switch_heating", "switch_cooling")
     @classmethod
@@ -175,24 +191,34 @@ class MagnetTable(InstrumentTable):
 
 class SourceTable(InstrumentTable):
     current: Amperes = Field(gt=0)
+    """The rms value, if it alternates."""
     frequency: Hertz | None = Field(default=None, gt=0)
+    """With it the meters are lock-ins, and without it voltmeters."""
     compliance: Volts | None = Field(default=None, gt=0)
+    """The voltage limit; left as it is unless given."""
 
 
 class ThermostatTable(InstrumentTable):
     tolerance: KelvinStep = Field(default=0.1, gt=0)
+    """Stable means this near to the target for `stable_for`."""
     stable_for: Seconds = Field(default=60.0, ge=0)
     max_wait: Seconds = Field(default=7200.0, gt=0)
+    """A longer wait stops the run."""
     max_temperature: Kelvin = Field(default=325.0, gt=0)
     typical_rate: KelvinPerSecond = Field(default=2 / 60, gt=0)
+    """Only for estimating the duration."""
 
 
 class ReadingTable(Table):
     time_constant: Seconds = Field(default=0.1, gt=0)
     slope: Literal[6, 12, 18, 24] = 12
+    """In dB per octave."""
     sensitivity: Volts | None = Field(default=None, gt=0)
+    """Without it, lock-ins range by themselves."""
     nplc: StrictFloat = Field(default=1.0, gt=0)
+    """Mains cycles for each reading of a voltmeter."""
     delay: Seconds = Field(default=0.05, ge=0)
+    """A voltmeter's wait after each change of current."""
 
 
 class SweepTable(Table):
@@ -200,18 +226,21 @@ class SweepTable(Table):
     stop: Tesla
     mode: Literal["continuous", "stepped"] = "continuous"
     points: StrictInt = Field(default=201, ge=2)
+    """Each way."""
     rate: TeslaPerSecond | None = Field(default=None, gt=0)
+    """Without it, as fast as the limits allow."""
     out_and_back: StrictBool = False
     settle: Seconds = Field(default=1.0, ge=0)
+    """The wait before a reading at rest, or the lock-ins' settling time if that is longer."""
     temperatures: tuple[Annotated[Kelvin, Field(gt=0)], ...] = ()
     gates: tuple[Volts, ...] = ()
     angles: tuple[Degrees, ...] = ()
     by_hand: dict[str, Annotated[tuple[str, ...], Field(min_length=1)]] = {}
-    """Conditions that a person sets, each with its values."""
+    """Conditions that a person sets, such as `{ light = ["off", "on"] }`."""
     successive: StrictBool = False
     """Whether the one meter reads ρxx in one sweep, and ρxy in the next."""
     order: tuple[str, ...] = ()
-    """Of the outer variables, the slowest first."""
+    """Of the conditions, the slowest first, such as `["gates", "temperatures"]`."""
     precision_goal: Fraction | None = Field(default=None, gt=0, lt=1)
     placing: Literal["even", "informative"] = "even"
 
@@ -267,18 +296,27 @@ class Lab(Table):
     source: SourceTable
     xx: MeterTable
     xy: MeterTable | None = None
+    """Left out for van der Pauw, or where one meter reads both signals."""
     switch: SwitchTable | None = None
     thermostat: ThermostatTable | None = None
     gate: GateTable | None = None
     rotator: RotatorTable | None = None
     gaussmeter: InstrumentTable | None = None
+    """Gives each point's field, in stepped mode. The run stops if that differs from the supply's
+    by a quarter of the largest field."""
     shunt: ShuntTable | None = None
+    """A meter across a series resistor gives each point's current. For Hall bars only."""
     samples: tuple[ProbesTable, ...] = ()
+    """More Hall bars in series, each with its own W/L, meters and result."""
     pairs: tuple[ProbesTable, ...] = ()
+    """More probes on the first bar, whose keys are the defaults. Their difference widens the
+    intervals."""
     log: tuple[LogTable, ...] = ()
+    """Meters that are only recorded."""
     reading: ReadingTable = ReadingTable()
     sweep: SweepTable
     simulation: SimulationTable | None = None
+    """Written by `simulate`, and refused unless the magnet is a simulated one."""
 
     _path: str = ""
 
