@@ -66,11 +66,9 @@ class Dialogue:
 
     def ask(self, query: str, pattern: str) -> tuple[str, ...]:
         self.write(query)
-        reply = next(
-            line
-            for line in self._lines()
-            if not (self._identities_owed and self._take_identity(line))
-        )
+        for reply in self._lines():
+            if not (self._identities_owed and self._take_identity(reply)):
+                break
         if not is_clean(reply):
             raise BadReply(f"garbled reply {reply!r}")
         if self._wire.refusal and re.search(self._wire.refusal, reply):

@@ -68,7 +68,7 @@ class Link:
 
     def ask_numbers(self, query: str, pattern: str) -> tuple[float, ...]:
         """Like `ask`, where every group is a number."""
-        return self.exchange(lambda: tuple(map(finite, self.ask(query, pattern))))
+        return self.exchange(lambda: tuple(map(finite, self._dialogue.ask(query, pattern))))
 
     def ask_number(self, query: str) -> float:
         return self.ask_numbers(query, f"({NUMBER})")[0]
@@ -80,7 +80,7 @@ class Link:
         """Ask for an integer code and return what it means."""
 
         def ask() -> T:
-            code = self.ask_integer(query)
+            code = int(self._dialogue.ask(query, f"({INTEGER})")[0])
             if code not in meanings:
                 raise BadReply(f"unknown code {code} in reply to {query}")
             return meanings[code]

@@ -2,8 +2,7 @@
 
 import socket
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from functools import cache
 from typing import Any, Protocol
 
@@ -22,17 +21,16 @@ class Transport(Protocol):
 
 
 class VisaTransport:
-    """A PyMeasure instrument on a VISA adapter: a vendor's VISA if present, else pyvisa-py."""
+    """PyMeasure's VISA adapter: on a vendor's VISA if present, else on pyvisa-py."""
 
     def __init__(self, address: str, wire: Wire, options: LinkOptions) -> None:
         from pymeasure.adapters import VISAAdapter
-        from pymeasure.instruments import Instrument
 
         library = load_library(options.visa_library)
         interface = self._interface = _interface_of(address, library)
-        with _failures_as_os_errors():
+        with _failures_as_os_errors:
             adapter = VISAAdapter(address, library, **_visa_settings(interface, wire, options))
-        self._instrument = Instrument(adapter, address, includeSCPI=False)
+        self._adapter = adapter
         send_without_delay(adapter.connection)
         _drop_stale_replies(adapter.connection)
         self.frame_as(wire, options)
@@ -42,9 +40,9 @@ class VisaTransport:
     def frame_as(self, wire: Wire, options: LinkOptions) -> None:
         """Take on the terminators and the timing of one of the instruments behind this port."""
         settings = _visa_settings(self._interface, wire, options)
-        with _failures_as_os_errors():
+        with _failures_as_os_errors:
             for name in ("timeout", "read_termination", "write_termination"):
-                setattr(self._instrument.adapter.connection, name, settings[name])
+                setattr(self._adapter.connection, name, settings[name])
         on_network = self._interface == "tcpip" and options.prologix is None
         usual_gap = 0.0 if on_network else wire.command_gap
         self._gap = usual_gap if options.command_gap is None else options.command_gap
@@ -52,16 +50,16 @@ class VisaTransport:
     def write(self, line: str) -> None:
         if self._gap:
             time.sleep(self._gap)
-        with _failures_as_os_errors():
-            self._instrument.write(line)
+        with _failures_as_os_errors:
+            self._adapter.connection.write(line)
 
     def read(self) -> str:
-        with _failures_as_os_errors():
-            return str(self._instrument.read())
+        with _failures_as_os_errors:
+            return str(self._adapter.connection.read())
 
     def close(self) -> None:
-        with _failures_as_os_errors():
-            self._instrument.adapter.close()
+        with _failures_as_os_errors:
+            self._adapter.close()
 
 
 @cache  # looking for a vendor's library takes a fifth of a second
@@ -130,7 +128,7 @@ def _drop_stale_replies(resource: Any) -> None:
     from pyvisa.resources import SerialInstrument, TCPIPSocket
 
     if not isinstance(resource, SerialInstrument | TCPIPSocket):
-        with suppress(OSError), _failures_as_os_errors():  # Not every library can.
+        with suppress(OSError), _failures_as_os_errors:  # Not every library can.
             resource.clear()
 
 
@@ -142,15 +140,19 @@ def send_without_delay(resource: Any) -> None:
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
 
-@contextmanager
-def _failures_as_os_errors() -> Iterator[None]:
-    try:
-        yield
-    except OSError:
-        raise
-    except Exception as error:  # the backends raise anything, bare Exception included
-        from pyvisa.constants import StatusCode
+class _FailuresAsOSErrors:
+    """The backends raise anything, bare Exception included. A generator would cost far more."""
 
-        if getattr(error, "error_code", None) == StatusCode.error_timeout:
-            raise TimeoutError("no reply in time") from error
-        raise OSError(str(error)) from error
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, Exception) and not isinstance(error, OSError):
+            from pyvisa.constants import StatusCode
+
+            if getattr(error, "error_code", None) == StatusCode.error_timeout:
+                raise TimeoutError("no reply in time") from error
+            raise OSError(str(error)) from error
+
+
+_failures_as_os_errors = _FailuresAsOSErrors()
