@@ -116,6 +116,8 @@ def _robust(
         solver = np.linalg.pinv(design * np.sqrt(weight)[:, None]) * np.sqrt(weight)
         residual = wanted - design @ (solver @ wanted)
         spread = max(math.sqrt(np.median(residual**2) / MEDIAN_OF_SQUARED_NORMAL), 1)
-        weight = 1 / np.maximum(np.abs(residual) / (_OUTLYING * spread), 1)
+        before, weight = weight, 1 / np.maximum(np.abs(residual) / (_OUTLYING * spread), 1)
+        if (weight == before).all():
+            break
     spread *= math.sqrt(run_length(residual * weight))
     return _Line(solver @ wanted, spread * np.linalg.norm(solver, axis=1))

@@ -7,8 +7,7 @@ import numpy as np
 
 from bams_lab.findings import Finding
 from bams_lab.judge.posterior import Posterior
-from bams_lab.physics import Array
-from bams_lab.readings.fit import Fit
+from bams_lab.readings.fit import TRACED_AT, Fit
 from bams_lab.readings.part import Effect, Part
 
 STILL_IN_FIT = "It is still in the fit, and distorts the carriers."
@@ -16,7 +15,6 @@ STILL_IN_FIT = "It is still in the fit, and distorts the carriers."
 _CLEARLY, _CLEARLY_IF_ROUGH = 0.99, 0.9
 # An effect of less than this part of its channel, and of ρxx at zero field, is not worth a warning.
 _SLIGHTEST = 0.003
-_REACH = np.geomspace(1e-4, 1, 200)
 
 
 def named_causes(posterior: Posterior) -> dict[Part, list[Finding]]:
@@ -51,25 +49,15 @@ def _with_outcome(finding: Finding, rescued: bool) -> Finding:
     return replace(finding, message=message, unsettles=not rescued)
 
 
-def _change(fit: Fit, part: Part) -> tuple[Array, Array]:
-    """What the part adds to each channel at `_REACH`, and the largest value of each channel."""
-    reading = fit.reading
-    whole, without = (
-        reading.mixing.unmix(version.channels(_REACH))
-        for version in (reading, reading.with_part(part, None))
-    )
-    return whole - without, np.abs(whole).max(axis=1)
-
-
 def is_sizeable(fit: Fit, part: Part) -> bool:
-    change, whole = _change(fit, part)
+    change, whole = fit.traces[part]
     return bool((np.abs(change).max(axis=1) > _SLIGHTEST * np.minimum(whole, 1)).any())
 
 
 def _effect(fit: Fit, part: Part) -> Effect:
-    change, whole = _change(fit, part)
+    change, whole = fit.traces[part]
     sizes = np.maximum(np.ptp(change, axis=1), np.abs(change[:, 0])) / whole
     channel = int(np.nanargmax(sizes))
     formed = np.abs(change[channel] - change[channel, 0])
-    half = float(_REACH[np.argmax(formed > formed.max() / 2)])
+    half = float(TRACED_AT[np.argmax(formed > formed.max() / 2)])
     return Effect(fit.reading.parts[part], float(sizes[channel]), half * fit.target.max_field, half)

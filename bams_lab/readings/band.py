@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from bams_lab.physics import Array, ComplexArray, drude_kernel
+from bams_lab.physics import Array
 from bams_lab.readings.parameter import Parameter, nudges
 from bams_lab.readings.shapes import SHARP, Shape
 from bams_lab.spectrum.grid import LINEAR_BELOW
@@ -19,11 +19,11 @@ _VALLEYS = Parameter(1.15, 0.17, 1.01, 1.65)
 
 
 class Spread(NamedTuple):
-    """A band's carriers, in one row for its values and one for each nudge of them."""
+    """A band's carriers, along the last axis."""
 
     weight: Array
     mobility: Array
-    valleys: Array
+    valleys: Array | float
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,26 +84,33 @@ class Band:
 
     @cached_property
     def spread(self) -> Spread:
-        rows = self.values[:, None, None] + nudges(self.parameters)
-        relative = np.exp(self.shape.log_mobility(*rows[2 : 2 + len(self.shape.parameters)]))
-        share = self.shape.counts * relative
-        share /= share.sum(axis=1, keepdims=True)
-        relative /= (share * relative).sum(axis=1, keepdims=True)
-        valleys = rows[-1] if self.elliptic else np.ones_like(rows[0])
-        return Spread(rows[0] * share, LINEAR_BELOW * np.sinh(rows[1]) * relative, valleys)
+        """In one row for its values, and one for each nudge of them."""
+        return self._spread(*(self.values[:, None, None] + nudges(self.parameters)))
 
-    def conductivity(self, reach: Array, anisotropy: float, *, nudged: bool) -> ComplexArray:
-        """σxx + iσxy at B/B_max in one row; if `nudged`, the change by each nudge follows."""
+    def _spread(self, weight: Any, position: Any, *form: Any) -> Spread:
+        """Of plain numbers, or of columns."""
+        relative = np.exp(self.shape.log_mobility(*form[: len(self.shape.parameters)]))
+        share = self.shape.counts * relative
+        total = np.add.reduce(share, -1, keepdims=True)
+        centroid = np.add.reduce(share * relative, -1, keepdims=True) / total
+        mobility = relative * (LINEAR_BELOW * np.sinh(position) / centroid)
+        return Spread(share * (weight / total), mobility, form[-1] if self.elliptic else 1.0)
+
+    def conductivity(self, squares: Array, anisotropy: float) -> Array:
+        """σxx and σxy / B, at these values of (B / B_max)²."""
+        weight, mobility, valleys = self._spread(*self.values.tolist())
+        weights = np.array([weight * (anisotropy * valleys), weight * mobility])
+        return weights @ _lorentzians(mobility * mobility, squares)
+
+    def with_changes(self, squares: Array, anisotropy: float) -> Array:
+        """Each of those two in a first row, and then its change by each nudge."""
         weight, mobility, valleys = self.spread
-        drude = drude_kernel(mobility[0], reach)
-        sigma = weight[:1] @ drude
-        if nudged:
-            by_mobility = (weight[0] * (mobility[1:] - mobility[0])) @ (drude * drude)
-            changes = (weight[1:] - weight[0]) @ drude + 1j * reach * by_mobility
-            changes.real += (valleys[1:] / valleys[0] - 1) * sigma.real
-            sigma = np.concatenate([sigma, changes])
-        sigma.real *= anisotropy * valleys[0]
-        return np.asarray(sigma)
+        weights = np.array([weight * (anisotropy * valleys), weight * mobility])
+        weights[:, 1:] -= weights[:, :1]
+        speeds = mobility * mobility
+        curves = _lorentzians(speeds[0], squares)
+        by_speed = (weights[:, :1] * (speeds - speeds[0])) @ (curves * curves * squares)
+        return np.asarray(weights @ curves - by_speed)
 
     @property
     def breadth(self) -> Array:
@@ -128,7 +135,14 @@ class Band:
         weight, mobility, valleys = self.spread
         total = weight.sum(axis=1)
         density = total**2 / (np.abs((weight * mobility).sum(axis=1)) + 1e-300) * self.counted
-        return np.log([total * valleys[:, 0] / density, density]).T
+        return np.log([total * np.ravel(valleys) / density, density]).T
+
+
+def _lorentzians(speeds: Array, squares: Array) -> Array:
+    """1 / (1 + μ²B²), one row for each μ²."""
+    curves = np.dot(speeds[:, None], squares[None])
+    curves += 1
+    return np.reciprocal(curves, out=curves)
 
 
 @cache

@@ -6,12 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from bams_lab.physics import Array, ComplexArray
+from bams_lab.readings.part import Part
 from bams_lab.readings.reading import Reading
 from bams_lab.readings.target import Errors, Target
 
 _NARROW_BINS = 0.06
 """As a part of the highest field."""
 _BLOCK = 4096
+TRACED_AT = np.geomspace(1e-4, 1, 200)
+"""As parts of the highest field."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +58,17 @@ class Fit:
         """Data less reading in the bins, one row a channel."""
         bins = self.target.bins
         return np.asarray(bins.rho - self.reading.channels(bins.field))
+
+    @cached_property
+    def traces(self) -> dict[Part, tuple[Array, Array]]:
+        """What each effect adds to the channels at `TRACED_AT`, and their largest values."""
+        reading, sigma = self.reading, self.reading.conductivity(TRACED_AT)
+        whole, *without = (
+            reading.mixing.unmix(version.channels(TRACED_AT, sigma))
+            for version in (reading, *(reading.with_part(part, None) for part in reading.effects))
+        )
+        largest = np.abs(whole).max(axis=1)
+        return {p: (whole - one, largest) for p, one in zip(reading.effects, without, strict=True)}
 
     @property
     def wander(self) -> Array:

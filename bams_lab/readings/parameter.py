@@ -25,8 +25,8 @@ class Parameter(NamedTuple):
     """If so, the spread is only the range that the evidence pays for, and pulls on nothing."""
 
 
-@lru_cache(maxsize=64)
-def nudges(parameters: tuple[Parameter, ...]) -> Array:
-    """For each parameter a column of steps: none in the first row, then one row for each."""
+@lru_cache(maxsize=256)
+def nudges(parameters: tuple[Parameter, ...], resting: int = 1) -> Array:
+    """For each parameter a column of steps: none in the `resting` rows, then one row for each."""
     steps = np.diag([NUDGE * one.spread for one in parameters])
-    return np.pad(steps, ((0, 0), (1, 0)))[:, :, None]
+    return np.pad(steps, ((0, 0), (resting, 0)))[:, :, None]

@@ -86,8 +86,9 @@ def rise(reach: Array, log_scale: Array, onset: Array, tail: Array) -> Array:
 
     A tail of zero is a logarithm, and a negative one levels off.
     """
-    size = np.append(np.abs(reach) + 1e-12, 1.0)
-    growth = np.logaddexp(0, onset * (np.log(size) - log_scale))
+    log_size = np.zeros(len(reach) + 1)
+    np.log(np.abs(reach) + 1e-12, out=log_size[:-1])
+    growth = np.log1p(np.exp(onset * (log_size - log_scale)))
     values = np.expm1((tail + 1e-9) / onset * growth)
     return np.asarray(values[..., :-1] / values[..., -1:])
 
@@ -97,7 +98,8 @@ def add_to_rho_xx(
 ) -> ComplexArray:
     """`change` as a sum, a factor on ρxx, a loss of σxx, or any blend: theories differ in that."""
     rho = rho / (1 - as_sigma * change * rho)
-    return np.asarray(rho + (1 - as_sigma) * change * (1 + as_factor * (rho.real - 1)))
+    rho.real += (1 - as_sigma) * change * (1 + as_factor * (rho.real - 1))
+    return rho
 
 
 BLEND = (Parameter(0.4, 0.5, -0.2, 1.2), Parameter(0.0, 0.5, -0.2, 1.2))

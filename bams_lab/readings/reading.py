@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
-from bams_lab.physics import Array, ComplexArray
+from bams_lab.physics import Array, ComplexArray, Indices
 from bams_lab.readings.band import Band
 from bams_lab.readings.parameter import NUDGE, Parameter, nudges
 from bams_lab.readings.part import Part
@@ -23,6 +23,8 @@ _BROAD_COST = 0.5
 _SECOND_RESCUE_COST = 8.0
 # Beside such a term, bands beyond a pair are more often its mismatch than carriers.
 _CROWD_COST = 6.0
+# Of its conjugate, as parts of its size.
+_NUDGES_OF_SIGMA = NUDGE * np.array([[0], [1], [-1j]])
 
 Structure = tuple[tuple[tuple[bool, str, bool], ...], frozenset[Part]]
 
@@ -37,7 +39,7 @@ class Reading:
     anisotropy: tuple[float, float] | None
     """The γ of electrons and of holes that the user has stated."""
 
-    @property
+    @cached_property
     def structure(self) -> Structure:
         """What it consists of, without any number."""
         bands = sorted(self.bands, key=lambda band: band.position)
@@ -49,7 +51,7 @@ class Reading:
         """Its parts but for the rig."""
         return list(self.parts)[:-1]
 
-    @property
+    @cached_property
     def classical(self) -> bool:
         return all(part.classical for part in self.parts)
 
@@ -136,7 +138,10 @@ class Reading:
 
     def conductivity(self, reach: Array) -> ComplexArray:
         """σxx + iσxy of the bands alone."""
-        return np.asarray(sum(rows[0] for rows in self._band_rows(reach, nudged=False)))
+        squares = reach * reach
+        first, *others = (b.conductivity(squares, self.stated_anisotropy(b)) for b in self.bands)
+        even, odd = sum(others, first)
+        return np.asarray(even + 1j * (odd * reach))
 
     def channels(self, reach: Array, sigma: ComplexArray | None = None) -> Array:
         """What is read at each B / B_max, with the channel as the next to last axis.
@@ -146,21 +151,33 @@ class Reading:
         rho = 1 / (self.conductivity(reach) if sigma is None else sigma).conj()
         for part, values in self.parts.items():
             rho = part.apply(rho, reach, *values)
-        return np.stack([rho.real, rho.imag], axis=-2)
+        return _side_by_side(rho).reshape(*rho.shape[:-1], 2, -1)
 
     def with_slopes(self, reach: Array) -> tuple[Array, Array]:
         """Both channels end to end, and their change for one prior spread of each parameter."""
-        by_band = self._band_rows(reach, nudged=True)
-        sigma = np.concatenate([np.zeros((1, len(reach))), *(rows[1:] for rows in by_band)])
-        rho = 1 / (sigma + sum(rows[0] for rows in by_band)).conj()
+        squares = reach * reach
+        by_band = [b.with_changes(squares, self.stated_anisotropy(b)) for b in self.bands]
+        even, odd = sum((rows[:, 0] for rows in by_band[1:]), by_band[0][:, 0])
+        sigma = even - 1j * (odd * reach)
+        # A part acts on each field by itself, so a nudge of σxx and one of σxy serve all bands.
+        size = np.abs(sigma)
+        rho = 1 / (sigma + _NUDGES_OF_SIGMA * size)
         for part, values in self.parts.items():
-            own = part.apply(rho[:1], reach, *(values[:, None, None] + nudges(part.parameters)))
-            rho = np.concatenate([part.apply(rho, reach, *values), own[1:]])
-        rows = np.concatenate([rho.real, rho.imag], axis=1)
-        return rows[0], (rows[1:] - rows[0]) / NUDGE
+            steps = nudges(part.parameters, len(rho))
+            rho = rho.take(_then_the_first(len(rho), len(values)), axis=0)
+            rho = part.apply(rho, reach, *(values[:, None, None] + steps))
+        rows = _side_by_side(rho)
+        slopes = (rows[1:] - rows[0]) / NUDGE
+        by_even, by_odd = slopes[:2].reshape(2, 2, -1) / (NUDGE * size)
+        even, odd = np.concatenate([rows[:, 1:, None] for rows in by_band], axis=1)
+        of_bands = even * by_even + odd * (by_odd * reach)
+        return rows[0], np.concatenate([of_bands.reshape(len(even), -1), slopes[2:]])
 
-    def _band_rows(self, reach: Array, *, nudged: bool) -> list[ComplexArray]:
-        return [
-            band.conductivity(reach, self.stated_anisotropy(band), nudged=nudged)
-            for band in self.bands
-        ]
+
+def _side_by_side(rho: ComplexArray) -> Array:
+    return np.concatenate([rho.real, rho.imag], axis=-1)
+
+
+@cache
+def _then_the_first(rows: int, times: int) -> Indices:
+    return np.pad(np.arange(rows), (0, times))

@@ -6,9 +6,10 @@ valleys, so a poor step is followed by a second solve that returns it to the val
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dpotrf, dpotrs, dtrtri
+from scipy.linalg.lapack import dposv, dpotrf, dpotrs, dtrtri
 
 from bams_lab.physics import Array, Mask
 from bams_lab.readings.band import POSITION
@@ -36,75 +37,86 @@ def refine(target: Target, reading: Reading, wanted: float = math.inf) -> Fit | 
     return _Descent(target, reading).run(wanted)
 
 
+class _Here(NamedTuple):
+    """The problem to first order, about the present reading."""
+
+    residual: Array
+    slopes: Array
+    curvature: Array
+    error: Array
+    movable: Mask
+    pull: Array
+    mismatch: float
+
+
 class _Descent:
+    """Its many small steps cost more than their arithmetic, so each is made in few calls."""
+
     def __init__(self, target: Target, reading: Reading) -> None:
         self.target, self.data = target, target.bins.rho.ravel()
-        self.usual, self.spread, lowest, highest, _, flat = np.array(reading.parameters).T
+        self.usual, self.spread, lowest, highest, _, flat = np.array(reading.parameters).T.copy()
         self.pulls = 1 - flat
         is_position = [one is POSITION for one in reading.parameters]
         lowest[is_position], highest[is_position] = -target.fastest, target.fastest
-        self.limits = lowest, highest
-        self.lowest, self.highest = (np.array(self.limits) - self.usual) / self.spread
+        self.least = lowest
+        self.lowest, self.highest = (np.array([lowest, highest]) - self.usual) / self.spread
         self.place = self._clip((reading.values - self.usual) / self.spread)
-        self.reading = self._moved(reading, self.place)
+        self.reading, self.cost = self._moved(reading, self.place), reading.cost
         self.identity, self.damping = np.eye(len(self.place)), _FIRST_DAMPING
 
     def run(self, wanted: float) -> Fit | None:
-        to_modes, leverage = self.target.to_modes, np.zeros(len(self.data))
+        target, leverage = self.target, np.zeros(len(self.data))
         best: Fit | None = None
-        scores: list[float] = []
+        gains: list[float] = []  # Of the last two steps, as far as there have been two.
         for _ in range(_MOST_STEPS):
-            values, slopes = self.reading.with_slopes(self.target.bins.field)
-            residual, slopes = to_modes @ (self.data - values), slopes @ to_modes.T
-            errors = self.target.likeliest_errors(residual, leverage)
-            error = self.target.mode_error(errors)
+            values, slopes = self.reading.with_slopes(target.bins.field)
+            residual, slopes = target.to_modes @ (self.data - values), slopes @ target.to_modes.T
+            errors = target.likeliest_errors(residual, leverage)
+            error = target.mode_error(errors)
             residual, slopes = own = residual / error, slopes / error
-            given, given_slopes = self.target.pulls(self.reading)
-            if len(given):
+            if target.has_givens:
+                given, given_slopes = target.pulls(self.reading)
                 residual, slopes = np.append(residual, given), np.hstack([slopes, given_slopes])
             curvature = slopes @ slopes.T + self.identity
-            curvature += 1e-14 * curvature * self.identity
+            curvature.ravel()[:: len(curvature) + 1] *= 1 + 1e-14
             factor, failed = dpotrf(curvature)
-            score = (
-                residual @ residual
-                + self.place**2 @ self.pulls
-                + 2 * np.log(error).sum()
-                + 2 * np.log(factor.diagonal()).sum()
-            )
-            if failed or not np.isfinite(score):
+            prior = self.place * self.pulls
+            mismatch = float(residual @ residual + self.place @ prior)
+            widths = np.log(error).sum() + np.log(factor.diagonal()).sum()
+            score = mismatch + 2 * float(widths) + self.cost
+            if failed or not math.isfinite(score):
                 return best
-            leverage = np.sum((dtrtri(factor)[0].T @ own[1]) ** 2, axis=0)
-            score += self.reading.cost
-            pull = slopes @ residual - self.place * self.pulls
-            held = np.where(pull < 0, self.place <= self.lowest, self.place >= self.highest)
-            step = self._solve(curvature, pull, ~held, 0.0)[1]
+            pull = slopes @ residual - prior
+            movable = np.where(pull < 0, self.place > self.lowest, self.place < self.highest)
+            step = self._solve(curvature, pull, movable, 0.0)[1]
             promise = abs(step @ (2 * pull - curvature @ step))
-            scores.append(score)
-            # The last two steps' gains, as far as there have been two.
-            gains = np.abs(np.diff(scores[-3:]))
-            done = len(gains) > 0 and promise < _TOLERANCE and gains[-1] < 1
-            done |= len(gains) == 2 and gains.max() < 2 * _TOLERANCE
-            best = Fit(self.target, self.reading, errors, *own, score, done)
-            hope = _PATIENCE * (gains.sum() if len(gains) == 2 else promise + 1)
+            if best is not None:
+                gains = [*gains[-1:], abs(score - best.score)]
+            done = bool(gains and promise < _TOLERANCE and gains[-1] < 1)
+            done |= len(gains) == 2 and max(gains) < 2 * _TOLERANCE
+            best = Fit(target, self.reading, errors, *own, score, done)
+            hope = _PATIENCE * (sum(gains) if len(gains) == 2 else promise + 1)
             if len(gains) < 2 and promise > _LOWERS_FLOOR * errors.floor_modes + 1:
                 hope = _FAR
             if done or score - hope > wanted:
                 break
-            self._step(residual, slopes, curvature, error, ~held)
+            taken = dtrtri(factor)[0].T @ own[1]
+            leverage = np.add.reduce(taken * taken)
+            self._step(_Here(residual, slopes, curvature, error, movable, pull, mismatch))
         return best
 
-    def _step(
-        self, residual: Array, slopes: Array, curvature: Array, error: Array, movable: Mask
-    ) -> None:
+    def _step(self, here: _Here) -> None:
         """Move to a better reading, if there is one."""
-        start, cost = self.place, residual @ residual + self.place**2 @ self.pulls
-        pull = slopes @ residual - start * self.pulls
+        residual, slopes, curvature, error, movable, pull, mismatch = here
+        start, target = self.place, self.target
 
         def outcome(place: Array) -> tuple[float, Array, Reading, Array]:
             reading = self._moved(self.reading, place)
-            missed = self.data - reading.channels(self.target.bins.field).ravel()
-            after = np.append(self.target.to_modes @ missed / error, self.target.pulls(reading)[0])
-            return float(cost - after @ after - place**2 @ self.pulls), place, reading, after
+            missed = self.data - reading.channels(target.bins.field).ravel()
+            after = target.to_modes @ missed / error
+            if target.has_givens:
+                after = np.append(after, target.pulls(reading)[0])
+            return float(mismatch - after @ after - place**2 @ self.pulls), place, reading, after
 
         while self.damping < _MOST_DAMPING:
             factor, step, free = self._solve(curvature, pull, movable, self.damping)
@@ -129,26 +141,25 @@ class _Descent:
         self, curvature: Array, pull: Array, free: Mask, damping: float
     ) -> tuple[Array, Array, Mask]:
         """The damped step. A parameter that would cross its limit stops there; the rest adjust."""
-        start, fixed = self.place, np.zeros(len(pull))
+        start = base = self.place
+        ridge = (damping + _LEAST_DAMPING) * self.identity
         for _ in range(4):
             used = free
-            factor = dpotrf(
-                curvature * used * used[:, None] + (damping + _LEAST_DAMPING) * self.identity
-            )[0]
-            wanted = start + fixed + dpotrs(factor, used * (pull - curvature @ fixed))[0]
+            factor, step, _ = dposv(np.where(used & used[:, None], curvature, 0.0) + ridge, used * pull)
+            wanted = base + step
             allowed = self._clip(wanted)
             crossing = (allowed != wanted) & used
-            if not crossing.any():
+            if not np.count_nonzero(crossing):
                 break
             # The first to reach its limit may be what drove the others to theirs.
-            first = np.argmin(np.where(crossing, (allowed - start) / (wanted - start), np.inf))
-            fixed[first] = allowed[first] - start[first]
-            free = used & (np.arange(len(pull)) != first)
+            first = np.where(crossing, (allowed - start) / (wanted - start), np.inf).argmin()
+            base, free = base.copy(), used.copy()
+            base[first], free[first] = allowed[first], False
+            pull = pull - curvature[first] * (allowed[first] - start[first])
         return factor, allowed - start, used
 
     def _clip(self, place: Array) -> Array:
         return np.asarray(np.minimum(np.maximum(place, self.lowest), self.highest))
 
     def _moved(self, reading: Reading, place: Array) -> Reading:
-        values = self.usual + self.spread * place
-        return reading.with_values(np.maximum(values, self.limits[0]))
+        return reading.with_values(np.maximum(self.usual + self.spread * place, self.least))

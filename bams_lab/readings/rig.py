@@ -28,5 +28,5 @@ def rig_part(curves: Curves, mixing: Mixing, tolerances: Tolerances) -> Part:
 
 def _apply(rho: ComplexArray, reach: Array, *values: Array) -> ComplexArray:
     log_xx, log_xy, into_xx, into_xy = values
-    xx, xy = rho.real * np.exp(log_xx), rho.imag * np.exp(log_xy)
-    return np.asarray(xx + into_xx * xy + 1j * (xy + into_xy * xx))
+    of_xx, of_xy = np.exp(log_xx) * (1 + 1j * into_xy), np.exp(log_xy) * (into_xx + 1j)
+    return np.asarray(rho.real * of_xx + rho.imag * of_xy)

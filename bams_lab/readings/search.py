@@ -132,6 +132,8 @@ class _Pool:
     def __init__(self, target: Target) -> None:
         self.target = target
         self.fits: dict[Structure, Fit] = {}
+        self.leading: dict[Lane, float] = {}
+        """The best score in each lane."""
         self.explored: dict[Lane, Fit] = {}
         """The last in each lane to have tried its neighbours."""
 
@@ -156,9 +158,8 @@ class _Pool:
         for reading in readings:
             known = self.fits.get(reading.structure)
             if known is None or known.score > origin.score + RIVAL_MARGIN / 4:
-                lane = [f.score for f in self.fits.values() if _lane(f.reading) == _lane(reading)]
-                to_lead = min([origin.score, *lane])
-                self.consider(reading, max(to_lead, self.ranked[0].score + RIVAL_MARGIN))
+                to_lead = min(origin.score, self.leading.get(_lane(reading), math.inf))
+                self.consider(reading, max(to_lead, min(self.leading.values()) + RIVAL_MARGIN))
 
     def with_mirrors(self) -> list[Fit]:
         """Electrons and holes of one mobility are no coincidence where the bands are symmetric,
@@ -177,6 +178,8 @@ class _Pool:
         known = self.fits.get(fit.reading.structure)
         if known is None or fit.score < known.score:
             self.fits[fit.reading.structure] = fit
+            lane = _lane(fit.reading)
+            self.leading[lane] = min(fit.score, self.leading.get(lane, math.inf))
 
     def next_lane(self) -> Lane | None:
         """Of those whose leaders have a chance: a new one with few bands, or else the best."""

@@ -23,6 +23,7 @@ _SKEW, _KURTOSIS = _TAMED**2 - 1, _TAMED**3 - 3 * _TAMED
 _LOG_ENERGY = np.log(gammaincinv(2.5, ndtr(_QUANTILES)))
 # A narrow peak needs far fewer.
 _FEW_QUANTILES, _FEW_COUNTS = np.polynomial.hermite_e.hermegauss(6)
+_FEW_SKEW, _FEW_KURTOSIS = _FEW_QUANTILES**2 - 1, _FEW_QUANTILES**3 - 3 * _FEW_QUANTILES
 # A peak wider than this part of its mobility is no longer that of a sharp band.
 WIDEST_SHARP = 0.15
 
@@ -49,8 +50,7 @@ def _shape_at(place: int) -> Shape:
 
 
 def _blurred(variance: Array, skew: Array, kurtosis: Array) -> Array:
-    z = _FEW_QUANTILES
-    offset = np.sqrt(variance) * (z + skew * (z * z - 1) + kurtosis * (z * (z * z - 3)))
+    offset = np.sqrt(variance) * (_FEW_QUANTILES + skew * _FEW_SKEW + kurtosis * _FEW_KURTOSIS)
     return np.asarray(offset - offset * offset / 2)
 
 

@@ -131,12 +131,12 @@ class Target:
 
     def pulls(self, reading: Reading) -> tuple[Array, Array]:
         """Those of the givens, if there are any."""
-        if self._has_givens:
+        if self.has_givens:
             return self.givens.pulls(reading, self.units)
         return np.empty(0), np.empty((len(reading.values), 0))
 
     @cached_property
-    def _has_givens(self) -> bool:
+    def has_givens(self) -> bool:
         return bool(self.givens)
 
     @property
@@ -153,16 +153,15 @@ class Target:
 
     def likeliest_errors(self, residual: Array, leverage: Array) -> Errors:
         """For residuals in the modes, each of which counts as far as the fit has left it free."""
-        ratios, inverse, logarithm = self._floors
+        ratios, inverse, logarithm, modes = self._floors
         free = np.maximum(1 - leverage, 0)
         chi_square, freedom = inverse @ residual**2, max(free.sum(), 1)
-        variance = np.clip(chi_square / freedom, self.least_variance, _MOST_VARIANCE)
-        cost = chi_square / variance + freedom * np.log(variance) + logarithm @ free
-        k = int(np.argmin(cost))
-        gain = (chi_square[0] - chi_square[k]) / variance[k] + (logarithm[0] - logarithm[k]) @ free
-        modes = np.sum(1 - inverse[k] / inverse[0])
-        floor = np.sqrt(variance[k] * ratios[k])
-        return Errors(float(variance[k]), float(floor), float(modes), float(gain))
+        variance = np.minimum(np.maximum(chi_square / freedom, self.least_variance), _MOST_VARIANCE)
+        widths = logarithm @ free
+        k = (chi_square / variance + freedom * np.log(variance) + widths).argmin()
+        gain = (chi_square[0] - chi_square[k]) / variance[k] + widths[0] - widths[k]
+        floor = (variance[k] * ratios[k]) ** 0.5
+        return Errors(float(variance[k]), float(floor), float(modes[k]), float(gain))
 
     def allowing_for(self, errors: Errors) -> "Target":
         """With a floor that no reading can lower by trimming what the best of them misses."""
@@ -174,13 +173,13 @@ class Target:
         )
 
     @cached_property
-    def _floors(self) -> tuple[Array, Array, Array]:
+    def _floors(self) -> tuple[Array, Array, Array, Array]:
         """Squared floors over the scatter's factor, and what each makes of the modes' variances."""
         least = self.least_floor**2
         first = max(1.3 * least, 0.3 / (self.floor_power.max() + 1e-300))
         ratios = np.append(least, first * 1.3 ** np.arange(150))
         variances = 1 + np.outer(ratios, self.floor_power)
-        return ratios, 1 / variances, np.log(variances)
+        return ratios, 1 / variances, np.log(variances), (1 - variances[0] / variances).sum(axis=1)
 
 
 def _zero_field_resistivity(bins: Curves, mixing: Mixing) -> float:

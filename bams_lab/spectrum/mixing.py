@@ -19,7 +19,8 @@ class Mixing(NamedTuple):
         return np.array([[1.0, self.into_xx], [self.into_xy, 1.0]])
 
     def unmix(self, measured: Array) -> Array:
-        return np.asarray(np.linalg.solve(self.matrix, measured), dtype=float)
+        inverse = np.array([[1.0, -self.into_xx], [-self.into_xy, 1.0]])
+        return np.asarray(inverse / (1 - self.into_xx * self.into_xy) @ measured)
 
 
 def guess_mixing(curves: Curves) -> Mixing:
