@@ -42,21 +42,27 @@ def other_parts(fit: Fit, parts: Sequence[Part]) -> Iterator[Reading]:
             yield reading.with_part(part, _start(fit, part))
 
 
-def other_shapes(fit: Fit, *, singly: bool) -> Iterator[Reading]:
-    """With elliptic valleys or without, and with another shape for all bands or, too, for one."""
+def other_shapes(fit: Fit) -> Iterator[Reading]:
+    """With another shape for all bands, and with elliptic valleys or without."""
     reading, bands = fit.reading, fit.reading.bands
     for shape in SHAPES:
-        changed = [k for k, band in enumerate(bands) if band.shape is not shape]
-        if changed:
+        if any(band.shape is not shape for band in bands):
             yield reading.with_bands(b if b.shape is shape else b.with_shape(shape) for b in bands)
-        if singly and len(changed) > 1:
-            yield from (reading.with_band(k, bands[k].with_shape(shape)) for k in changed)
     for k, band in enumerate(bands):
         # A band near its mirror image would only trade conductivity with it.
         ratios = (-other.centroid / (band.centroid or 1e-9) for other in bands)
         mirrored = any(1 / _MIRRORED < ratio < _MIRRORED for ratio in ratios)
         if band.elliptic or not (mirrored or reading.stated_anisotropy(band) > 1):
             yield reading.with_band(k, band.with_valleys(None if band.elliptic else 1.02))
+
+
+def one_other_shape(fit: Fit) -> Iterator[Reading]:
+    """For one band alone, where `other_shapes` changes several."""
+    bands = fit.reading.bands
+    for shape in SHAPES:
+        changed = [k for k, band in enumerate(bands) if band.shape is not shape]
+        if len(changed) > 1:
+            yield from (fit.reading.with_band(k, bands[k].with_shape(shape)) for k in changed)
 
 
 def larger(fit: Fit) -> Iterator[Reading]:

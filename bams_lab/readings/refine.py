@@ -145,7 +145,9 @@ class _Descent:
         ridge = (damping + _LEAST_DAMPING) * self.identity
         for _ in range(4):
             used = free
-            factor, step, _ = dposv(np.where(used & used[:, None], curvature, 0.0) + ridge, used * pull)
+            factor, step, _ = dposv(
+                np.where(used & used[:, None], curvature, 0.0) + ridge, used * pull
+            )
             wanted = base + step
             allowed = self._clip(wanted)
             crossing = (allowed != wanted) & used

@@ -17,6 +17,7 @@ from bams_lab.readings.moves import (
     merged,
     mirror_pair,
     most_bands,
+    one_other_shape,
     other_parts,
     other_shapes,
     smaller,
@@ -64,12 +65,14 @@ def search(target: Target, starts: Iterable[Reading], parts: Sequence[Part]) -> 
         if (lane := pool.next_lane()) is None:
             break
         fit = pool.leader(lane)
-        near = fit.score < pool.ranked[0].score + RIVAL_MARGIN
-        pool.consider_all(other_shapes(fit, singly=near), fit)
+        pool.consider_all(other_shapes(fit), fit)
         pool.consider_all(other_parts(fit, parts), fit)
+        # These are many, and not worth trying once a part has left the reading far behind.
+        if pool.is_near(pool.leader(lane)):
+            pool.consider_all(one_other_shape(fit), fit)
         fit = pool.leader(lane)
         pool.consider_all(larger(fit), fit)
-        if fit.score < pool.ranked[0].score + RIVAL_MARGIN:
+        if pool.is_near(fit):
             pool.consider_all(smaller(fit), fit)
     return pool.with_mirrors()
 
@@ -136,6 +139,7 @@ class _Pool:
         """The best score in each lane."""
         self.explored: dict[Lane, Fit] = {}
         """The last in each lane to have tried its neighbours."""
+        self._started: set[tuple[Structure, bytes]] = set()
 
     @property
     def ranked(self) -> list[Fit]:
@@ -144,7 +148,14 @@ class _Pool:
     def leader(self, lane: Lane) -> Fit:
         return next(fit for fit in self.ranked if _lane(fit.reading) == lane)
 
+    def is_near(self, fit: Fit) -> bool:
+        return fit.score < min(self.leading.values()) + RIVAL_MARGIN
+
     def consider(self, reading: Reading, wanted: float = math.inf) -> None:
+        start = reading.structure, reading.values.tobytes()
+        if start in self._started:
+            return
+        self._started.add(start)
         if self.target.givens.degenerate and any(band.shape is not SHARP for band in reading.bands):
             return
         if fit := refine(self.target, reading, wanted):
@@ -165,8 +176,7 @@ class _Pool:
         """Electrons and holes of one mobility are no coincidence where the bands are symmetric,
         as in graphene. So that reading of an elliptic band never lies far behind.
         """
-        ranked = self.ranked
-        for fit in takewhile(lambda fit: fit.score < ranked[0].score + RIVAL_MARGIN, ranked):
+        for fit in list(takewhile(self.is_near, self.ranked)):
             for k, band in enumerate(fit.reading.bands):
                 if band.elliptic and len(fit.reading.bands) < most_bands(self.target):
                     reading = fit.reading.with_band(k, *mirror_pair(band))
