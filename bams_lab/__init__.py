@@ -3,6 +3,9 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from bams_lab import presenting
+from bams_lab.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from bams_lab.analysis.comparison import compare_methods
     from bams_lab.analysis.pipeline import analyze, analyze_sweep
@@ -17,7 +20,6 @@ if TYPE_CHECKING:
     from bams_lab.spectrum.result import Spectrum
     from bams_lab.sweep import Sweep
 
-__version__ = "0.1.0"
 __all__ = [
     "Analysis",
     "Carrier",
@@ -50,6 +52,15 @@ _HOMES = {
     "fit_spectrum": "spectrum.fit",
     "read_sweeps": "files.reader",
 }
+
+
+def _notebook() -> presenting.Presenter:
+    from bams_lab.report import notebook
+
+    return notebook
+
+
+presenting.present_with(_notebook)
 
 
 def __getattr__(name: str) -> Any:

@@ -4,7 +4,9 @@ import dataclasses
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from numbers import Real
 
+from bams_lab.errors import InputError
 from bams_lab.findings import Finding
 from bams_lab.options import USUAL_GAIN_TOLERANCE, USUAL_GEOMETRY_TOLERANCE
 from bams_lab.physics import Array, Indices, Mask
@@ -42,6 +44,13 @@ class Sweep:
     """The file's own standard deviations of ρxx and ρxy. NaN where it gives none."""
     know: tuple[str, ...] = ()
     """What its lab file says is known of the sample."""
+
+    def __post_init__(self) -> None:
+        kelvin: object = self.temperature
+        if not (kelvin is None or isinstance(kelvin, Real)):
+            raise InputError(f"temperature must be one number of kelvin, not {kelvin!r}.")
+        if kelvin is not None and kelvin < 0:
+            raise InputError(f"temperature must be in kelvin, so it cannot be {kelvin}.")
 
     @property
     def all_conditions(self) -> dict[str, float | str]:

@@ -63,8 +63,19 @@ class Account:
 
     @property
     def noise(self) -> Array:
-        """The standard deviation of each point."""
-        return self.points.curves.error * self.noise_factor
+        """The standard deviation of each point.
+
+        Noise that grows with the signal vanishes where ρxy crosses zero, and the fit's floor does
+        not. That counts up to the channel's usual noise, beyond which it would hide a misfit.
+        """
+        curves, target = self.points.curves, self.fit.target
+        own = curves.error * self.noise_factor
+        fields, signal = target.bins.field * target.max_field, target.signal * target.rho_unit
+        floor = self.fit.errors.floor * np.array(
+            [np.interp(curves.field, fields, s) for s in signal]
+        )
+        usual = np.median(own, axis=1, keepdims=True)
+        return np.asarray(np.maximum(own, np.minimum(floor, usual)))
 
     @property
     def noise_factor(self) -> Array:
@@ -89,9 +100,8 @@ def account_for(
     seeds = seed_fits(target, spectrum)
     if not seeds:
         return None
-    spikes = _spikes_by_fit(points, seeds[0])
-    if (spikes != points.spikes).any() and (~spikes).sum() >= MIN_POINTS:
-        points = replace(points, spikes=spikes)
+    suspected, points = points, with_spikes_by_fit(points, seeds[0])
+    if points is not suspected:
         target = Target.of(points, history, tolerances, anisotropy)
     parts = [part for part in PARTS if part.possible(tolerances)]
     starts = [fit.carried_to(target) for fit in seeds]
@@ -155,6 +165,13 @@ def _spectrum(
         recipe = Recipe(anisotropy=anisotropy, brief=brief)
         return invert(bins, mobility_grid(bins), trust, recipe).spectrum
     return None
+
+
+def with_spikes_by_fit(points: Points, fit: Fit) -> Points:
+    """The very same points if the fit agrees with what was suspected."""
+    spikes = _spikes_by_fit(points, fit)
+    differs = (spikes != points.spikes).any() and (~spikes).sum() >= MIN_POINTS
+    return replace(points, spikes=spikes) if differs else points
 
 
 def _spikes_by_fit(points: Points, fit: Fit) -> Mask:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from numbers import Real
 
 import numpy as np
 
@@ -41,10 +40,6 @@ def checked_sweep(sweep: Sweep) -> Sweep:
             f"Give one Sweep, not a {type(sweep).__name__}. read_sweeps(path) returns a list of "
             "them, and analyze(field, rho_xx, rho_xy) takes arrays."
         )
-    if not (sweep.temperature is None or isinstance(sweep.temperature, Real)):
-        raise InputError(f"temperature must be one number of kelvin, not {sweep.temperature!r}.")
-    if sweep.temperature is not None and sweep.temperature < 0:
-        raise InputError(f"temperature must be in kelvin, so it cannot be {sweep.temperature}.")
     check_tolerances(sweep.geometry_tolerance, sweep.gain_tolerance)
     field, rho = checked_points(sweep.field, sweep.rho_xx, sweep.rho_xy)
     time = None if sweep.time is None else real_vector("time", sweep.time)

@@ -1,62 +1,20 @@
 """Everything known about one sweep."""
 
 import math
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
-from importlib import import_module
-from pathlib import Path
-from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from bams_lab.carriers.carrier import Average, Budget, Carrier, Hall, Interval, Measured, Rival
 from bams_lab.findings import Finding, Verdict
 from bams_lab.physics import CM2_PER_M2, Array, Mask
+from bams_lab.presenting import Presentable
 from bams_lab.spectrum.result import Spectrum
 from bams_lab.sweep import Sweep
 
 if TYPE_CHECKING:
     from bams_lab.oscillations.measuring import Oscillation
     from bams_lab.oscillations.waves import Ripple
-
-
-class Presentable:
-    """What a notebook does with one result or with a series. Its libraries are loaded on use."""
-
-    @property
-    def analyses(self) -> Sequence["Analysis"]:
-        raise NotImplementedError
-
-    def plot(self, ax: Any = None, kind: str | None = None) -> Any:
-        """A matplotlib figure: an overview, or one `kind` of plot, which may go on your own `ax`.
-
-        The kinds are "rho_xx", "rho_xy", "spectrum", "oscillations" and "transform"; for a series
-        also "mobility" and "density".
-        """
-        return _notebook().plot(self.analyses, ax, kind)
-
-    def to_frame(self, table: str = "carriers") -> Any:
-        """ "carriers", "curves", "spectrum" or "oscillations", as a pandas DataFrame."""
-        return _notebook().frame(self.analyses, table)
-
-    def to_latex(self) -> str:
-        """The table of carriers."""
-        return str(_notebook().latex_table(self.analyses))
-
-    def methods_text(self) -> str:
-        """A paragraph for a paper."""
-        return str(_notebook().methods_text(self.analyses))
-
-    def save(self, folder: str | os.PathLike[str]) -> list[Path]:
-        """Write what `--out` does. Returns the files."""
-        return list(_notebook().save(self.analyses, Path(folder)))
-
-    def write_report(self, path: str | os.PathLike[str]) -> None:
-        """Write what `--report` does."""
-        _notebook().report(self.analyses, Path(path))
-
-    def _repr_html_(self) -> str:
-        return str(_notebook().as_html(self.analyses))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -77,7 +35,7 @@ class Analysis(Presentable):
     fit: tuple[Array, Array] | None
     """ρxx and ρxy of the model at every point, contact mixing and other repairs included."""
     noise: tuple[Array, Array] | None
-    """The standard deviation of ρxx and ρxy at every point."""
+    """The standard deviation of ρxx and ρxy at every point, against which residuals are shown."""
     method: str
     settings: Mapping[str, Any]
     """The options that, given to `analyze_sweep` with `sweep`, repeat this result."""
@@ -93,6 +51,8 @@ class Analysis(Presentable):
     """The numbers of localisation and other fitted effects. Each key ends in its unit."""
     series: tuple[str, ...] | None = None
     """If it was analysed as part of a series, the quantities that were shared."""
+    corrected: tuple[Array, Array, Array] | None = None
+    """The field, ρxx and ρxy of every point without lag, offsets, drift and contact mixing."""
 
     @property
     def analyses(self) -> Sequence["Analysis"]:
@@ -132,11 +92,6 @@ class Analysis(Presentable):
             "effects": measured_dict(self.effects),
             "warnings": [{"code": w.code, "message": w.message} for w in self.warnings],
         }
-
-
-def _notebook() -> ModuleType:
-    """Loaded by name and on demand: the analysis itself needs none of the report's libraries."""
-    return import_module("bams_lab.report.notebook")
 
 
 def carrier_dict(carrier: Carrier, density_scale: float) -> dict[str, Any]:

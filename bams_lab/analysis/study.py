@@ -19,9 +19,11 @@ from bams_lab.judge.verdict import judge
 from bams_lab.knowledge import parse_knowledge
 from bams_lab.options import Options
 from bams_lab.oscillations.measuring import checked, measure_oscillations
+from bams_lab.physics import Array
 from bams_lab.readings.tolerances import Tolerances
 from bams_lab.repairs.oscillations import Oscillation
 from bams_lab.repairs.preparation import Prepared, is_hall_alone, prepare
+from bams_lab.spectrum.mixing import guess_mixing
 from bams_lab.sweep import Sweep
 
 
@@ -33,6 +35,8 @@ class Study:
     prepared: Prepared
     account: Account | None
     """None where nothing could be fitted."""
+    findings: tuple[Finding, ...] = ()
+    """Those that were made before the readings were judged."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,8 +124,18 @@ def finish(draft: Draft, *, brief: bool = False) -> Study:
             fit=curves_of(account.fit, prepared),
             rivals=with_curves(analysis.rivals, account.posterior, prepared),
             noise=(noise_xx, noise_xy),
+            corrected=_corrected(sweep, prepared),
             effects=effect_numbers(account.posterior, bulk=sweep.bulk)
             if judgement.verdict != "invalid"
             else {},
         )
-    return Study(analysis, prepared, account)
+    return Study(analysis, prepared, account, draft.findings)
+
+
+def _corrected(sweep: Sweep, prepared: Prepared) -> tuple[Array, Array, Array]:
+    """As far as symmetry shows the faults, so that these curves rest on no reading."""
+    field, rho = prepared.repairs.undo(sweep.field, np.array([sweep.rho_xx, sweep.rho_xy]))
+    # A channel that was not read at a point must not spoil the other there.
+    is_whole = np.isfinite(rho).all(axis=0)
+    rho[:, is_whole] = guess_mixing(prepared.points.smooth).unmix(rho[:, is_whole])
+    return field, rho[0], rho[1]

@@ -7,10 +7,10 @@ from typing import Annotated
 
 import typer
 
-from bams_lab import __version__
 from bams_lab.cli.options import expand_option_groups, join_units
 from bams_lab.cli.output import BAD_INPUT, RUN_FAILED, make_output_safe, print_error
 from bams_lab.errors import InputError
+from bams_lab.version import __version__
 
 # Each is a function in the module of the same name. `--help` loads them all, so they import
 # anything heavy only when called.

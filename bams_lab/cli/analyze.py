@@ -26,7 +26,7 @@ from bams_lab.options import checked_share
 if TYPE_CHECKING:
     from bams_lab.analysis.result import Analysis
     from bams_lab.files.batch import FileResult
-    from bams_lab.files.parallel import Progress
+    from bams_lab.parallel import Progress
 
 ReportOption = Annotated[
     Path | None, Option(metavar="FILE.html", help="Write a report as one web page.")
@@ -93,26 +93,19 @@ def analyze(
     for result in results:
         for failure in result.failures:
             print_error(with_command(failure, result.path, read_with, fit_with))
-    if analyses and (out or report):
-        from bams_lab.report.folder import save_folder
-        from bams_lab.report.page import draw_figures, write_report
+    read = [result.path for result in results if result.sweeps]
+    if analyses and report is not None:
+        from bams_lab.report.page import write_report
 
-        read = [result.path for result in results if result.sweeps]
+        problems = list(map(str, failures))
+        write_report(analyses, report, files=read, options=read_with, problems=problems)
+        note(f"Wrote {report}")
+    if analyses and out is not None:
+        from bams_lab.report.folder import save_folder
+
         with _progress_bar() as progress:
-            figures = draw_figures(analyses, with_pdf=out is not None, progress=progress)
-        if out is not None:
-            written = save_folder(analyses, out, files=read, options=read_with, figures=figures)
-            note(f"Wrote {len(written)} tables and figures in {out}")
-        if report is not None:
-            write_report(
-                analyses,
-                report,
-                files=read,
-                options=read_with,
-                problems=list(map(str, failures)),
-                figures=figures,
-            )
-            note(f"Wrote {report}")
+            written = save_folder(analyses, out, files=read, options=read_with, progress=progress)
+        note(f"Wrote {len(written)} tables and figures in {out}")
     if failures:
         raise Exit(BAD_INPUT if all(isinstance(f, InputError) for f in failures) else RUN_FAILED)
 

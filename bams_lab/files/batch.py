@@ -8,8 +8,8 @@ from typing import Any
 
 from bams_lab.analysis.result import Analysis
 from bams_lab.errors import InputError
-from bams_lab.files.parallel import Progress, attempt_each
 from bams_lab.files.reader import read_sweeps
+from bams_lab.parallel import Progress, Workers
 from bams_lab.sweep import Sweep
 
 Keywords = Mapping[str, Any]
@@ -45,8 +45,9 @@ def analyze_files(
     Sweeps that make a series are analysed together, unless `alone`.
     """
     results = [FileResult(path) for path in paths]
-    workers = sum(map(_size, paths)) // _BYTES_PER_WORKER
-    read = attempt_each("Reading", partial(read_sweeps, **reading), paths, workers, progress)
+    most = min(sum(map(_size, paths)) // _BYTES_PER_WORKER, len(paths))
+    with Workers(most, progress) as workers:
+        read = workers.attempt_each("Reading", partial(read_sweeps, **reading), paths)
     owners: list[FileResult] = []
     sweeps: list[Sweep] = []
     for result, answer in zip(results, read, strict=True):
@@ -76,13 +77,13 @@ def _fit(
     method = fitting.get("method", "bams")
     if share and (alone or method != "bams"):
         raise InputError("--share ties sweeps together: use it without --alone and --method.")
-    workers = len(sweeps) if method == "all" else len(sweeps) // _SWEEPS_PER_WORKER
-    if alone or method != "bams" or not sweeps:
-        return attempt_each("Fitting", partial(_analyze, **fitting), sweeps, workers, progress)
-    from bams_lab.series.joint import analyze_together
+    most = len(sweeps) if method == "all" else len(sweeps) // _SWEEPS_PER_WORKER
+    with Workers(most, progress) as workers:
+        if alone or method != "bams" or not sweeps:
+            return workers.attempt_each("Fitting", partial(_analyze, **fitting), sweeps)
+        from bams_lab.series.joint import analyze_together
 
-    each = partial(attempt_each, "Fitting", workers=workers, progress=progress)
-    found = analyze_together(sweeps, dict(fitting), share, each)
+        found = analyze_together(sweeps, dict(fitting), share, workers)
     return [one if isinstance(one, Exception) else {method: one} for one in found]
 
 

@@ -4,12 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from bams_lab.analysis.half import lone_channel
 from bams_lab.analysis.result import Analysis
-from bams_lab.options import Options
 from bams_lab.physics import Array, ComplexArray
-from bams_lab.repairs.preparation import prepare
-from bams_lab.spectrum.mixing import guess_mixing
 from bams_lab.spectrum.result import Spectrum
 
 DERIVED_HEADINGS = (
@@ -27,7 +23,7 @@ def derived_curves(analysis: Analysis) -> dict[str, Array]:
     """By heading, at every point of the sweep. What is not known is NaN."""
     sweep = analysis.sweep
     unknown = np.full(len(sweep.field), np.nan)
-    field, (rho_xx, rho_xy) = _corrected(analysis)
+    field, rho_xx, rho_xy = analysis.corrected or (sweep.field, sweep.rho_xx, sweep.rho_xy)
     sigma = 1 / (rho_xx - 1j * rho_xy)
     fit_xx, fit_xy = analysis.fit or (unknown, unknown)
     parts = _parts(analysis, analysis.spectrum, field) if analysis.spectrum else None
@@ -45,20 +41,6 @@ def derived_curves(analysis: Analysis) -> dict[str, Array]:
 
 def carrier_headings(number: int) -> tuple[str, str]:
     return f"sigma_xx_carrier_{number}", f"sigma_xy_carrier_{number}"
-
-
-def _corrected(analysis: Analysis) -> tuple[Array, Array]:
-    """Without the rig's lag, offsets, drift and contact mixing, as far as symmetry shows them."""
-    sweep = analysis.sweep
-    rho = np.array([sweep.rho_xx, sweep.rho_xy])
-    if analysis.fit is None or lone_channel(sweep) is not None:
-        return sweep.field, rho
-    prepared = prepare(sweep, Options(**analysis.settings))
-    rho = prepared.repairs.undo(sweep.field, rho)[1]
-    # A channel that was not read at a point must not spoil the other there.
-    is_whole = np.isfinite(rho).all(axis=0)
-    rho[:, is_whole] = guess_mixing(prepared.points.smooth).unmix(rho[:, is_whole])
-    return np.where(np.isfinite(sweep.field), prepared.field, np.nan), rho
 
 
 def _at_zero(field: Array, rho_xx: Array) -> float:

@@ -100,14 +100,13 @@ def export_report(results: Results, path: Path, files: list[Path], reading: Opti
 def export_folder(results: Results, parent: Path, files: list[Path], reading: Options) -> Path:
     """All that `--out` writes, and the report, in a new folder inside `parent`."""
     from bams_lab.report.folder import save_folder
-    from bams_lab.report.page import draw_figures, write_report
+    from bams_lab.report.page import write_report
 
     analyses = _analyses(results)
     names = (f"{files[0].stem}-results{f'-{n}' if n > 1 else ''}" for n in count(1))
     folder = next(parent / name for name in names if not (parent / name).exists())
-    figures = draw_figures(analyses, with_pdf=True)
-    save_folder(analyses, folder, files=files, options=reading, figures=figures)
-    write_report(analyses, folder / "report.html", files=files, options=reading, figures=figures)
+    save_folder(analyses, folder, files=files, options=reading)
+    write_report(analyses, folder / "report.html", files=files, options=reading)
     return folder
 
 

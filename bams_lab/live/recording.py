@@ -49,7 +49,8 @@ class Recording:
             ]
         )
         field, rho_xx, rho_xy, time, kelvin = self._columns[:, :total]
-        recent = kelvin[-_RECENT:][np.isfinite(kelvin[-_RECENT:])]
+        recent = kelvin[-_RECENT:]
+        recent = recent[(recent > 0) & (recent < math.inf)]  # As in the run file's reader.
         sweep = replace(
             self.track.sweep,
             field=field,

@@ -83,7 +83,7 @@ def _oscillation_table(analyses: Sequence[Analysis]) -> CarrierTable:
         for one in analysis.oscillations
     ]
     headings = ("Oscillation (T)", "Orbit", "Quantum mobility (cm²/Vs)", "Mass (m₀)")
-    return CarrierTable(("Sweep", *headings, "Agrees with"), rows)
+    return CarrierTable(("Sweep", *headings, "Agrees with"), rows, titling=1)
 
 
 def _orbit(one: Oscillation, bulk: bool) -> tuple[str, str, str, str]:
@@ -119,7 +119,7 @@ def _effect_table(analyses: Sequence[Analysis]) -> CarrierTable:
         for one, title in zip(analyses, titles(analyses), strict=True)
         if one.effects
     ]
-    return CarrierTable(("Sweep", *headings), rows)
+    return CarrierTable(("Sweep", *headings), rows, titling=1)
 
 
 def _law_table(analyses: Sequence[Analysis]) -> CarrierTable:
@@ -134,18 +134,18 @@ def _law_table(analyses: Sequence[Analysis]) -> CarrierTable:
                 name, unit = _name_and_unit(key)
                 text = f"{_SYMBOLS.get(name, name)} = {_measured(number)} {unit}"
                 numbers.append(text.strip())
-            ends = (describe_condition(trend.scan.axis, end) for end in law.places[[0, -1]])
+            first, last = (describe_condition(trend.scan.axis, end) for end in law.places[[0, -1]])
             carrier = filter(None, [law.carrier, describe_conditions(trend.scan.fixed)])
             rows.append(
                 (
                     printable(", ".join(carrier)),
                     _LAWS[law.name],
                     ", ".join(numbers),
-                    printable(" to ".join(ends)),
+                    printable(f"{first} to {last.rpartition(' = ')[2]}"),
                     f"{law.resolved} of {len(law.places)}",
                 )
             )
-    return CarrierTable(("Carrier", "Law", "Fitted", "Range", "Resolved"), rows)
+    return CarrierTable(("Carrier", "Law", "Fitted", "Range", "Resolved"), rows, titling=2)
 
 
 def _name_and_unit(key: str) -> tuple[str, str]:

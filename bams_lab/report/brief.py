@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from bams_lab.findings import Finding, Kind, Verdict
+from bams_lab.findings import Finding, Kind, Topic, Verdict
 from bams_lab.report.table import (
     CarrierTable,
     carrier_table,
@@ -25,54 +25,10 @@ if TYPE_CHECKING:
 MOST_WARNINGS = 3
 # A warning's own first sentence is used if, with its code, it fits a terminal of 80 columns.
 _LINE = 76
-# A kind without a gist has several meanings, so its own words are given, up to this length.
+# Where no gist can stand for a warning, its own words are given, up to this length.
 _LONGEST = 140
 _SEVERITY = ("invalid", "caution", "good")
-
-# From those that change the numbers most. A run's own warnings come before all of them.
-_GISTS = {
-    Kind.CONTRADICTS_KNOWN: "",
-    Kind.METHOD_FAILED: "",
-    Kind.HALF_MEASUREMENT: "",
-    Kind.TILTED_FIELD: "The numbers are not corrected for the angle.",
-    Kind.NONPOSITIVE_RESISTANCE: "ρxx vanishes at some fields.",
-    Kind.WEAK_SIGNAL: "The field changes little beyond the noise.",
-    Kind.ANOMALOUS_HALL: "ρxy has a step, as in a magnet.",
-    Kind.MODEL_MISFIT: "The best reading misses the data.",
-    Kind.ASSUMED_GEOMETRY: "Mobilities scale with W/L, which is not given.",
-    Kind.DOUBTFUL_GEOMETRY: "The data do not fit the stated W/L.",
-    Kind.ASSUMED_UNITS: "",
-    Kind.ASSUMED_COLUMNS: "",
-    Kind.INCOMPLETE_RUN: "The run was not finished.",
-    Kind.MIRROR_PEAK: "One carrier may be the mirror image of another.",
-    Kind.NEGATIVE_MAGNETORESISTANCE: "ρxx falls, which carriers cannot cause.",
-    Kind.LINEAR_MAGNETORESISTANCE: "ρxx rises linearly, beyond the carriers.",
-    Kind.LOW_FIELD_ANOMALY: "ρxx has a cusp at low field.",
-    Kind.QUANTUM_OSCILLATIONS: "The data oscillate in 1/B at high field.",
-    Kind.NO_LOW_FIELDS: "The sweep does not come near zero field.",
-    Kind.METHOD_MISFIT: "This method's spectrum misses the data.",
-    Kind.NOT_CONVERGED: "The method did not converge.",
-    Kind.UNPHYSICAL_DATA: "",
-    Kind.BEYOND_RANGE: "",
-    Kind.CHANGING_CONDITIONS: "The conditions changed during the sweep.",
-    Kind.ASYMMETRY: "ρxx is not even in field, or ρxy not odd.",
-    Kind.DRIFT: "The readings drifted during the sweep.",
-    Kind.HYSTERESIS: "The up and down branches differ.",
-    Kind.ONE_POLARITY: "The field has mostly one polarity.",
-    Kind.UNUSED_OPTION: "",
-    Kind.BAND_HARMONICS: "Some peaks may be harmonics of one band.",
-    Kind.BROAD_PEAK: "One peak may be two carriers.",
-    Kind.UNEVEN_FILM: "The film seems to be uneven.",
-    Kind.LARGE_CONTACTS: "The contacts seem to short the Hall voltage.",
-    Kind.PAIRS_COMPARED: "Two pairs of probes were compared.",
-    Kind.NON_DEGENERATE: "",
-    Kind.UNUSED_CARRIERS: "",
-    Kind.DROPPED_ROWS: "Some rows of the file were left out.",
-    Kind.OUTLIERS: "Points far from the curve were left out.",
-    Kind.FIELD_OFFSET: "The curves are not centred on zero as read.",
-    Kind.CONTACT_MIXING: "Misaligned contacts or an offset were allowed for.",
-}
-_GIST_OF_CODE = {kind.code: gist for kind, gist in _GISTS.items()}
+_GIST_OF_CODE = {kind.code: kind.gist for kind in Kind}
 
 
 @dataclass(frozen=True)
@@ -87,7 +43,7 @@ class Notice:
 
 
 def notices(analyses: Sequence[Analysis]) -> list[Notice]:
-    """Each code once, those that matter most first."""
+    """Each code once, those that matter most first. Among equals a run's own lead."""
     found: dict[str, list[tuple[int, Finding]]] = {}
     for place, analysis in enumerate(analyses):
         for warning in analysis.warnings:
@@ -107,8 +63,9 @@ def _gist(warnings: Sequence[Finding]) -> str:
     first, *others = dict.fromkeys(
         re.split(r"(?<=\.)\s+(?![a-z(])", printable(warning.message))[0] for warning in warnings
     )
-    if _GIST_OF_CODE.get(code) and (others or len(code) + len(first) > _LINE):
-        return _GIST_OF_CODE[code]
+    gist = _GIST_OF_CODE.get(code, Topic())
+    if not isinstance(gist, Topic) and (others or len(code) + len(first) > _LINE):
+        return gist
     return textwrap.shorten(first, _LONGEST, placeholder=" ...")
 
 
@@ -159,4 +116,4 @@ def series_table(analyses: Sequence[Analysis]) -> CarrierTable:
             rows.append((*head, kind, *values, status))
     kind, mobility, density, *_ = carrier_table((), any(a.sweep.bulk for a in analyses)).headings
     headings = ("Sweep", "Verdict", kind, mobility, "Density" if is_mixed else density, "Status")
-    return CarrierTable(headings, rows)
+    return CarrierTable(headings, rows, titling=2)

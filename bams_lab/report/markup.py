@@ -1,11 +1,13 @@
 """The templates. Everything put into them is escaped, so text from a file stays text."""
 
+import base64
 from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from bams_lab.report import besides, brief, table
 from bams_lab.report.comparison import COMPARISON_KEY, comparison_table, method_warnings
+from bams_lab.report.figures.svg import as_svg
 
 
 def fill(template: str, **values: object) -> str:
@@ -36,6 +38,7 @@ def _environment() -> Environment:
         MOST_WARNINGS=brief.MOST_WARNINGS,
         comparison_table=comparison_table,
         method_warnings=method_warnings,
+        svg_in_base64=lambda chart: base64.b64encode(as_svg(chart)).decode(),
         sweep_title=table.sweep_title,
         COMPARISON_KEY=COMPARISON_KEY,
         VERDICT_COLOR=table.VERDICT_COLOR,

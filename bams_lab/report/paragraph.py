@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from bams_lab import __version__
 from bams_lab.analysis.result import Analysis
 from bams_lab.files.export import by_sweep
 from bams_lab.findings import Kind
@@ -15,6 +14,7 @@ from bams_lab.report import provenance
 from bams_lab.report.table import printable
 from bams_lab.series.result import Series
 from bams_lab.sweep import describe_condition
+from bams_lab.version import __version__
 
 CITATION = (
     "D. Chrastina, J. P. Hague and D. R. Leadley, \"Application of Bryan's algorithm to the "

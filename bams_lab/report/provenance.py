@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from bams_lab import __version__
 from bams_lab.analysis.result import Analysis
 from bams_lab.files.words.units import flag
 from bams_lab.options import FLAGS
 from bams_lab.series.scans import scans
+from bams_lab.version import __version__
 
 
 def versions() -> str:

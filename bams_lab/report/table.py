@@ -35,6 +35,8 @@ _CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 class CarrierTable:
     headings: tuple[str, ...]
     rows: list[tuple[str, ...]]
+    titling: int = 0
+    """So many columns from the left may go above their rows, where the table is too wide."""
 
 
 def carrier_table(carriers: Iterable[Carrier], bulk: bool) -> CarrierTable:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console, ConsoleOptions, Group, JustifyMethod, RenderableType, RenderResult
 from rich.table import Table
 from rich.text import Text
@@ -38,6 +39,7 @@ _WORD_COLUMNS = (
     *("Narrowed by", "Law", "Fitted", "Orbit", "Agrees with"),
 )
 _UNBROKEN_COLUMNS = ("Method", "Verdict", "Status")
+_GAP = "  "
 
 
 class _Table:
@@ -48,8 +50,15 @@ class _Table:
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         spell = in_ascii if options.ascii_only else str
+        text = self._text
+        headings = [spell(heading) for heading in text.headings]
+        rows = [[spell(cell) for cell in row] for row in text.rows]
+        widths = [max(map(cell_len, column)) for column in zip(headings, *rows, strict=True)]
+        if text.titling and sum(widths) + len(_GAP) * (len(widths) - 1) > options.max_width:
+            yield from _under_titles([headings, *rows], widths, text.titling, options.max_width)
+            return
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-        for heading in self._text.headings:
+        for heading in text.headings:
             justify: JustifyMethod = "left" if heading in _WORD_COLUMNS else "right"
             heading = heading.replace("Hall ", "Hall\n")  # Or the table would pass 80 columns.
             # An ellipsis in a narrow terminal would hide a number's power of ten.
@@ -59,9 +68,31 @@ class _Table:
                 overflow="fold",
                 no_wrap=heading in _UNBROKEN_COLUMNS,
             )
-        for row in self._text.rows:
-            table.add_row(*(Text(spell(cell)) for cell in row), style=_STATUS_STYLE.get(row[-1]))
+        for row in rows:
+            table.add_row(*map(Text, row), style=_STATUS_STYLE.get(row[-1]))
         yield table
+
+
+def _under_titles(
+    table: Sequence[Sequence[str]], widths: Sequence[int], start: int, room: int
+) -> Iterator[Text]:
+    """No cell is ever broken. Those that still find no room go on a further line."""
+    headings, *rows = table
+
+    def lines(row: Sequence[str]) -> str:
+        made, used = "", 0
+        for cell, width in zip(row[start:], widths[start:], strict=True):
+            if used and used + len(_GAP) + width > room:
+                made, used = made.rstrip() + "\n" + _GAP, len(_GAP)
+            made += _GAP + cell + " " * (width - cell_len(cell))
+            used += len(_GAP) + width
+        return made.rstrip()
+
+    yield Text(lines(headings), "bold")
+    for row in rows:
+        if title := ": ".join(filter(None, row[:start])):
+            yield Text(title, "bold")
+        yield Text(lines(row), _STATUS_STYLE.get(row[-1], ""))
 
 
 def rich_carrier_table(carriers: Iterable[Carrier], bulk: bool) -> RenderableType:

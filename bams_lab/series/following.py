@@ -37,6 +37,19 @@ class CarrierSeries:
     def type(self) -> Literal["electron", "hole"]:
         return self.carriers[0].type
 
+    def with_limits(self, quantity: str, *, calibrated: bool = True) -> Array:
+        """Rows of its size and its 95 % limits, if not `calibrated` without the common doubt."""
+        rows = []
+        for carrier in self.carriers:
+            value = abs(getattr(carrier, quantity))
+            low, high = getattr(carrier, f"{quantity}_interval") or (value, value)
+            if not calibrated and carrier.budget:
+                shares = getattr(carrier.budget, quantity)
+                factor = np.exp(np.hypot(shares.noise, shares.model))
+                low, high = max(low, value / factor), min(high, value * factor)
+            rows.append((value, low, high))
+        return np.transpose(rows)
+
 
 def follow_carriers(scan: Scan[Analysis]) -> list[CarrierSeries]:
     """Electrons, then holes, the fastest first.

@@ -1,6 +1,6 @@
 """`analyze_series`: each sweep is searched alone, and judged in the light of the others."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -16,6 +16,7 @@ from bams_lab.analysis.study import Draft, draft_sweep, finish
 from bams_lab.errors import InputError
 from bams_lab.judge.misfit import is_hopeless
 from bams_lab.options import Options, checked_share, takes_options
+from bams_lab.parallel import Workers
 from bams_lab.series.common import given, shared_ties, with_common_geometry
 from bams_lab.series.continuity import in_continuity, with_neighbours_readings
 from bams_lab.series.following import follow_carriers
@@ -24,9 +25,6 @@ from bams_lab.series.result import Series
 from bams_lab.series.scans import Scan, scans
 from bams_lab.spectrum.threads import one_thread
 from bams_lab.sweep import Sweep
-
-Each = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
-"""Applies a function to each item, perhaps on other cores. A failure is its exception."""
 
 
 @takes_options()
@@ -46,16 +44,6 @@ def analyze_series(
     return Series([result for result in results if isinstance(result, Analysis)])
 
 
-def one_by_one(work: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
-    answers = []
-    for item in items:
-        try:
-            answers.append(work(item))
-        except Exception as error:
-            answers.append(error)
-    return answers
-
-
 @dataclass(frozen=True)
 class _Item:
     sweep: Sweep
@@ -66,7 +54,7 @@ def analyze_together(
     sweeps: Sequence[Sweep],
     options: dict[str, Any],
     share: str | Sequence[str] = (),
-    each: Each = one_by_one,
+    workers: Workers | None = None,
 ) -> list[Analysis | Exception]:
     """One sweep that fails costs the others nothing."""
     shared, chosen = checked_share(share), Options(**options)
@@ -82,7 +70,9 @@ def analyze_together(
             "numbers, and the default method."
         )
     places = {item.place for scan in found for item in scan.members}
-    results = each(partial(_begin, options), [(item.sweep, item.place in places) for item in items])
+    each = (workers or Workers()).attempt_each
+    tasks = [(item.sweep, item.place in places) for item in items]
+    results: list[Any] = each("Fitting", partial(_begin, options), tasks)
     with one_thread(), np.errstate(all="ignore"):
         for scan in found:
             own = [item.place for item in scan.members]
@@ -91,9 +81,8 @@ def analyze_together(
             ):
                 results[place] = draft
         drafts = [place for place, result in enumerate(results) if isinstance(result, Draft)]
-        for place, result in zip(
-            drafts, one_by_one(_finished, [results[n] for n in drafts]), strict=True
-        ):
+        finished = each("Finishing", _finished, [results[n] for n in drafts])
+        for place, result in zip(drafts, finished, strict=True):
             results[place] = result
         for scan in found:
             own = [item.place for item in scan.members if isinstance(results[item.place], Analysis)]
@@ -114,7 +103,8 @@ def _begin(options: dict[str, Any], task: tuple[Sweep, bool]) -> Analysis | Draf
 
 
 def _finished(draft: Draft) -> Analysis:
-    return finish(draft).analysis
+    with one_thread():
+        return finish(draft).analysis
 
 
 def _joined(scan: Scan[_Item], results: list[Any], shared: Sequence[str]) -> list[Any]:

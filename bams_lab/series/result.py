@@ -3,12 +3,17 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from statistics import median
 from typing import Any, overload
 
-from bams_lab.analysis.result import Analysis, Presentable, measured_dict
+from bams_lab.analysis.result import Analysis, measured_dict
+from bams_lab.presenting import Presentable
 from bams_lab.series.following import CarrierSeries, follow_carriers
 from bams_lab.series.laws import Law, fit_laws
 from bams_lab.series.scans import Scan, scans
+
+_UNKNOWN_SCALE = 0.3
+"""A relative half-width from calibration. The usual tolerances give a fifth of it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +36,12 @@ class Trend:
                 series, is_thermal=scan.is_thermal, volts_per_unit=scan.volts_per_unit, bulk=bulk
             )
         ]
+
+    def lacks_scale(self, quantity: str) -> bool:
+        """Whether W/L is so doubtful that its part of the intervals would hide the trend."""
+        budgets = (carrier.budget for one in self.carriers for carrier in one.carriers)
+        parts = [getattr(budget, quantity).calibration for budget in budgets if budget]
+        return bool(parts) and median(parts) > _UNKNOWN_SCALE
 
 
 class Series(Sequence[Analysis], Presentable):

@@ -29,7 +29,6 @@ def test_a_sweep_of_arrays_stays_the_same_object():
         ([Sweep(*DATA)], "one Sweep, not a list"),
         ("sweep.csv", "read_sweeps"),
         (Sweep(*DATA, time=[1, 2]), "time has 2 values"),
-        (Sweep(*DATA, temperature="77 K"), "number of kelvin"),
     ],
 )
 def test_mistakes_are_named(function, given, message):
@@ -37,9 +36,11 @@ def test_mistakes_are_named(function, given, message):
         function(given)
 
 
-def test_a_temperature_below_zero_is_not_taken_for_its_size():
+@pytest.mark.parametrize("make", [Sweep, analyze])
+@pytest.mark.parametrize("temperature", [-196, "77 K"])
+def test_a_temperature_that_is_no_number_of_kelvin_is_refused_at_once(make, temperature):
     with pytest.raises(InputError, match="kelvin"):
-        analyze(*DATA, temperature=-196)
+        make(*DATA, temperature=temperature)
 
 
 def test_a_field_in_oersted_is_named_and_nothing_is_resolved():

@@ -11,6 +11,7 @@ import numpy as np
 from bams_lab import analyze_series, analyze_sweep
 from bams_lab.analysis.study import draft_sweep, finish
 from bams_lab.options import Options
+from bams_lab.parallel import Workers
 from bams_lab.series.joint import analyze_together
 from bams_lab.spectrum.threads import one_thread
 from tests.benchmarks.tables import on_all_cores, percent, print_table
@@ -74,8 +75,12 @@ def smooth_series(seed):
         drafts = [draft_sweep(sweep, Options()) for sweep in sweeps]
         alone = [finish(draft, brief=True).analysis for draft in drafts]
 
+    class Drafted(Workers):
+        def attempt_each(self, activity, *task):
+            return list(drafts) if activity == "Fitting" else super().attempt_each(activity, *task)
+
     def together(*share):
-        return analyze_together(sweeps, {}, share, lambda *_: list(drafts))
+        return analyze_together(sweeps, {}, share, Drafted())
 
     joint = together()
     doubtful = [n for n, one in enumerate(alone) if is_doubtful(one, samples[n].bands[-1])]

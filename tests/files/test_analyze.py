@@ -11,9 +11,9 @@ import sys
 import numpy as np
 import pytest
 
+from bams_lab import parallel
 from bams_lab.analysis import pipeline
 from bams_lab.cli import main
-from bams_lab.files import parallel
 from tests import samples
 from tests.files.shapes import GASES, HEADINGS, rows, text
 

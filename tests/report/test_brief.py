@@ -9,7 +9,8 @@ from bams_lab import Series
 from bams_lab.carriers.carrier import Measured
 from bams_lab.findings import Finding, Kind
 from bams_lab.oscillations.measuring import Oscillation
-from bams_lab.report.brief import notices, titles
+from bams_lab.report.besides import further_tables
+from bams_lab.report.brief import notices, series_table, titles
 from tests.report.results import analysis, carrier, shown
 
 LONG = "It is so, for reasons that take many more words than one line of a terminal can hold. More."
@@ -127,6 +128,22 @@ def test_all_that_is_known_is_in_the_tables():
     assert (row["effective_mass_high"], row["agrees_with_carrier"]) == (0.07, 1)
 
 
+@pytest.mark.parametrize("width", [80, 60])
+def test_no_number_of_a_series_is_broken_across_lines(width):
+    def at(volts):
+        doubtful = replace(carrier(-0.9, 1e15 * (volts + 1), 0.4), given=("mobility",))
+        one = analysis([doubtful], 4.2)
+        conditions = {"sample": "Bi2Se3 flake 12", "Back gate (V)": volts}
+        return replace(one, sweep=replace(one.sweep, conditions=conditions))
+
+    series = [at(volts) for volts in (0.0, 1.0, 2.0, 3.0)]
+    lines = shown(series, width=width).splitlines()
+    assert max(map(len, lines)) <= width
+    for table in (series_table(series), *further_tables(series)):
+        assert all(any(cell in line for line in lines) for row in table.rows for cell in row)
+    assert any("C = 16" in line for line in lines)
+
+
 def test_a_bulk_orbit_is_given_by_its_area():
     result = rich_result(2)
     text = words([replace(result, sweep=replace(result.sweep, bulk=True))])
@@ -134,7 +151,7 @@ def test_a_bulk_orbit_is_given_by_its_area():
 
 
 def test_twelve_doubtful_temperatures_take_under_600_words():
-    kinds = list(Kind)[8:20]
+    kinds = list(Kind)[14:26]
     carriers = [carrier(mobility, error=0.8, status="uncertain") for mobility in (-0.2, 0.1, 2)]
     series = [analysis(carriers, 2 + 5 * n, warnings=warned(*kinds[n:][:6])) for n in range(12)]
     assert len(shown(series).split()) < 600 < len(shown(series, explain=True).split())

@@ -42,6 +42,16 @@ def test_the_curves_are_those_of_the_sample_and_not_of_its_contacts(misaligned):
         assert found == pytest.approx(sigma, abs=1e-5)
 
 
+def test_residuals_do_not_leap_where_the_hall_signal_crosses_zero():
+    """There a noise that goes with the signal vanishes, and the model's small errors do not."""
+    rng, field = np.random.default_rng(0), np.linspace(-9, 9, 201)
+    rho = 1 / (6.4e-3 / (1 + 0.8j * field) + 3.2e-3 / (1 - 0.2j * field))
+    exact = np.array([rho.real, -rho.imag + 2e-4 * rho.real * np.sin(field)])
+    curves = bams_lab.analyze(field, *exact * rng.normal(1, 1e-3, exact.shape)).to_frame("curves")
+    assert (curves["rho_xy_residual"] / curves["rho_xy_noise"])[curves["used"] == 1].abs().max() < 4
+    assert curves["rho_xy_noise"].max() == pytest.approx(1e-3 * np.abs(rho.imag).max(), rel=0.3)
+
+
 def test_a_sweep_far_from_zero_field_has_no_magnetoresistance(misaligned):
     curves = bams_lab.analyze_sweep(misaligned.sweep.select(FIELD > 2)).to_frame("curves")
     assert curves["magnetoresistance_percent"].isna().all()

@@ -1,17 +1,14 @@
 """Which figures a set of results has, with their names and captions."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
-
-from matplotlib.figure import Figure
 
 from bams_lab.analysis.result import Analysis
-from bams_lab.report.figures.curves import fit_figure
-from bams_lab.report.figures.oscillations import oscillations_figure
-from bams_lab.report.figures.series import carriers_figure, map_figure
-from bams_lab.report.figures.spectra import alpha_figure, methods_figure, spectrum_figure
-from bams_lab.report.figures.style import paper_style, render
+from bams_lab.report.figures.chart import Chart
+from bams_lab.report.figures.curves import fit_chart
+from bams_lab.report.figures.oscillations import oscillations_chart
+from bams_lab.report.figures.series import carriers_chart, map_chart
+from bams_lab.report.figures.spectra import alpha_chart, methods_chart, spectrum_chart
 from bams_lab.series.result import Series
 from bams_lab.series.spectrum_map import spectrum_map
 from bams_lab.sweep import describe_conditions
@@ -27,7 +24,7 @@ _CAPTIONS = {
     "fit. Below is its Fourier transform, with the fitted frequencies dotted.",
     "alpha": "The weight of each α in the averaged spectrum.",
     "methods": "The spectrum by each method, scaled to its highest peak, without any negative "
-    "parts. The rows give the colours, and each method's carriers.",
+    "parts. Above each are its carriers.",
     "series": "Mobility and density with their 95 % intervals. Open symbols are uncertain, "
     "and black lines are fitted laws. Invalid sweeps, suspect carriers and those with no "
     "bound on their mobility are left out.",
@@ -39,10 +36,8 @@ _CAPTIONS["temperature"] = _CAPTIONS["series"]
 
 @dataclass(frozen=True)
 class Plate:
-    """A figure that is yet to be drawn."""
-
     name: str
-    draw: Callable[[], Figure]
+    chart: Chart
     suffix: str = ""
     at: str = ""
     """The conditions that tell it from others of its name."""
@@ -51,26 +46,21 @@ class Plate:
     def caption(self) -> str:
         return f"{self.at}: " * bool(self.at) + _CAPTIONS[self.name]
 
-    def render(self, *kinds: str) -> list[bytes]:
-        with paper_style():
-            figure = self.draw()
-            return [render(figure, kind) for kind in kinds]
-
 
 def sweep_plates(methods: Sequence[Analysis]) -> Iterator[Plate]:
     """`methods` are analyses of one sweep, the main one first."""
     analysis, spectrum = methods[0], methods[0].spectrum
-    yield Plate("fit", partial(fit_figure, analysis))
+    yield Plate("fit", fit_chart(analysis))
     if spectrum is not None:
-        yield Plate("spectrum", partial(spectrum_figure, analysis, spectrum))
+        yield Plate("spectrum", spectrum_chart(analysis, spectrum))
     if analysis.ripple and analysis.oscillations:
-        yield Plate("oscillations", partial(oscillations_figure, analysis, analysis.ripple))
+        yield Plate("oscillations", oscillations_chart(analysis, analysis.ripple))
     if spectrum is not None:
         alphas, probability = spectrum.alphas, spectrum.alpha_probability
         if alphas is not None and probability is not None and len(alphas) > 1:
-            yield Plate("alpha", partial(alpha_figure, alphas, probability))
+            yield Plate("alpha", alpha_chart(alphas, probability))
     if sum(other.spectrum is not None for other in methods) > 1:
-        yield Plate("methods", partial(methods_figure, methods))
+        yield Plate("methods", methods_chart(methods))
 
 
 def series_plates(analyses: Sequence[Analysis]) -> Iterator[Plate]:
@@ -80,6 +70,6 @@ def series_plates(analyses: Sequence[Analysis]) -> Iterator[Plate]:
         suffix, at = (f"-{number}", describe_conditions(scan.fixed)) if len(found) > 1 else ("", "")
         if len({value for series in trend.carriers for value in series.values}) > 1:
             name = "temperature" if scan.is_thermal else "series"
-            yield Plate(name, partial(carriers_figure, trend), suffix, at)
+            yield Plate(name, carriers_chart(trend), suffix, at)
         if spectra := spectrum_map(scan):
-            yield Plate("spectrum-map", partial(map_figure, spectra), suffix, at)
+            yield Plate("spectrum-map", map_chart(spectra), suffix, at)
