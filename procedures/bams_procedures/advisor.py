@@ -1,5 +1,6 @@
-"""Advice from a live fit on when to stop and where to measure."""
+"""Advice from a live fit on when to stop, where to measure and when to hasten."""
 
+import math
 from collections.abc import Callable
 from typing import Protocol
 
@@ -15,6 +16,9 @@ class Advisor(Protocol):
     def next_field(self, sweep: int, field: float, stop: float, points_left: int) -> float | None:
         """Where to measure after `field`; None for an even step. The last point is at `stop`."""
 
+    def finest_feature(self, sweep: int) -> float | None:
+        """The curves' least width in tesla, if an adaptive sweep may hasten; None if not."""
+
 
 class CheckedAdvice:
     """Asks an advisor only what the lab file calls for, and never lets it endanger a run."""
@@ -27,7 +31,7 @@ class CheckedAdvice:
         self._failed = failed
 
     def reason_to_stop(self, sweep: int) -> str | None:
-        if self._advisor is None or self._plan.precision_goal is None:
+        if self._advisor is None or not (self._plan.precision_goal or self._plan.adaptive):
             return None
         try:
             reason = self._advisor.reason_to_stop(sweep)
@@ -47,6 +51,16 @@ class CheckedAdvice:
             except Exception as error:
                 self._drop(error)
         return field + (stop - field) / points_left
+
+    def finest_feature(self, sweep: int) -> float | None:
+        if self._advisor is not None and self._plan.adaptive:
+            try:
+                finest = self._advisor.finest_feature(sweep)
+                if finest is not None and 0 <= finest < math.inf:
+                    return float(finest)
+            except Exception as error:
+                self._drop(error)
+        return None
 
     def _drop(self, error: Exception) -> None:
         self._advisor = None

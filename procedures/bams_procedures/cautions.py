@@ -1,14 +1,12 @@
 """What a lab file may ask for, but probably should not."""
 
-import math
 from collections.abc import Iterator
 
+from bams_procedures.haste import MOST_BLUR, averaging_time
 from bams_procedures.lab.schema import Lab
 from bams_procedures.magnet.limits import plan_ramp
 from bams_procedures.readout import readout_for
 from bams_procedures.state import RunWarning
-
-_MOST_BLUR = 0.005  # of the sweep's reach
 
 
 def cautions(lab: Lab) -> Iterator[RunWarning]:
@@ -17,15 +15,9 @@ def cautions(lab: Lab) -> Iterator[RunWarning]:
         return
     stretches = plan_ramp(lab.magnet, plan.start, plan.stop, plan.rate)
     reading_time = readout_for(lab).reading_time(lab)
-    if lab.uses_lock_ins:
-        averaging, key = (
-            math.sqrt(lab.reading.slope // 6) * lab.reading.time_constant,
-            "time_constant",
-        )
-    else:
-        averaging, key = reading_time / 2, "nplc"
-    blur = averaging * max(stretch.rate for stretch in stretches)
-    if blur > _MOST_BLUR * plan.reach:
+    key = "time_constant" if lab.uses_lock_ins else "nplc"
+    blur = averaging_time(lab) * max(stretch.rate for stretch in stretches)
+    if blur > MOST_BLUR * plan.reach:
         message = (
             f"Each reading averages over about ±{blur:.2g} T of the sweep, which blurs fast "
             f'carriers. Lower sweep.rate or reading.{key}, or use sweep.mode = "stepped".'

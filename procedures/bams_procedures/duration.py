@@ -1,10 +1,11 @@
 """How long a run takes."""
 
-from itertools import groupby, pairwise
+from itertools import groupby
 
 from bams_procedures.lab.schema import Lab
 from bams_procedures.magnet.limits import plan_ramp
 from bams_procedures.readout import readout_for
+from bams_procedures.route import Route, length, route_for
 
 _STEP_OVERHEAD = 0.1
 
@@ -12,12 +13,18 @@ _STEP_OVERHEAD = 0.1
 def estimate_duration(lab: Lab, field: float = 0.0, temperature: float | None = None) -> float:
     """Real seconds for the whole run, from the present field and temperature.
 
-    A precision goal can only shorten it. Waits for a person are not counted.
+    The live fit's advice can only shorten it. Waits for a person are not counted.
     """
-    plan, magnet = lab.sweep, lab.magnet
-    seconds = (magnet.switch_heating or 0.0) + ramp_time(lab, field, plan.start)
-    seconds += time_from(lab, 1, temperature)
+    route = route_for(lab, 1, field)
+    seconds = (lab.magnet.switch_heating or 0.0) + ramp_time(lab, field, route[0])
+    seconds += lead_in_time(lab, route) + time_from(lab, 1, temperature)
     return seconds / lab.clock_speed
+
+
+def lead_in_time(lab: Lab, route: Route) -> float:
+    """Of the leg by which an adaptive sweep reaches an end of its range."""
+    has_lead_in = len(route) > 1 + lab.sweep.legs
+    return ramp_time(lab, route[0], route[1], lab.sweep.rate) if has_lead_in else 0.0
 
 
 def time_from(lab: Lab, sweep: int, temperature: float | None) -> float:
@@ -26,13 +33,13 @@ def time_from(lab: Lab, sweep: int, temperature: float | None) -> float:
     seconds = (plan.count - sweep + 1) * sweep_time(lab)
     settings = plan.settings[sweep - 1 :]
     if lab.thermostat and (kelvins := _path(settings, "temperatures")):
-        distance = _length([temperature or kelvins[0], *kelvins])
+        distance = length([temperature or kelvins[0], *kelvins])
         seconds += distance / lab.thermostat.typical_rate + len(kelvins) * lab.thermostat.stable_for
     if lab.gate and (gates := _path(settings, "gates")):
         before = _path(plan.settings[: sweep - 1], "gates")[-1:] or [0.0]
-        seconds += _length([*before, *gates, 0.0]) / lab.gate.rate + len(gates) * lab.gate.settle
+        seconds += length([*before, *gates, 0.0]) / lab.gate.rate + len(gates) * lab.gate.settle
     if lab.rotator:
-        seconds += _length(_path(settings, "angles")) / lab.rotator.typical_rate
+        seconds += length(_path(settings, "angles")) / lab.rotator.typical_rate
     if magnet.at_end == "zero":
         last_field = plan.stop if plan.count * plan.legs % 2 else plan.start
         seconds += ramp_time(lab, last_field, 0.0) + (magnet.switch_cooling or 0.0)
@@ -42,10 +49,6 @@ def time_from(lab: Lab, sweep: int, temperature: float | None) -> float:
 def _path(settings: list[dict[str, float | str]], name: str) -> list[float]:
     """The values that a variable is set to, one after another."""
     return [float(value) for value, _ in groupby(one[name] for one in settings if name in one)]
-
-
-def _length(path: list[float]) -> float:
-    return sum(abs(b - a) for a, b in pairwise(path))
 
 
 def sweep_time(lab: Lab) -> float:

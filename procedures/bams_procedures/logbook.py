@@ -27,6 +27,8 @@ class Logbook:
         self.points: list[Point] = []
         self.others: list[Sequence[tuple[float, float]]] = []
         """For each of `points`, ρxx and ρxy of each further sample."""
+        self.routes: dict[int, tuple[float, ...]] = {}
+        """Of each sweep, from before its first new point."""
         self.state = RunState()
         self.path: Path | None = None
         self._publish = publish

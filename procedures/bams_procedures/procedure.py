@@ -137,6 +137,11 @@ class FieldSweep(Procedure):  # type: ignore[misc]
         return self._logbook.others
 
     @property
+    def routes(self) -> dict[int, tuple[float, ...]]:
+        """By the number of each sweep begun, the fields at which it begins, turns and may end."""
+        return self._logbook.routes
+
+    @property
     def conditions(self) -> list[dict[str, float | str]]:
         """Of each sweep."""
         return layout.conditions(self.lab) if self.lab else []

@@ -16,7 +16,14 @@ _FIXED_KEYS = {
     "sweep": ("start", "stop", "mode", "points", "out_and_back", "temperatures"),
 }
 # Those that the first release did not record, with what it meant by that.
-_LATER_KEYS = {"gates": [], "angles": [], "by_hand": {}, "successive": False, "order": []}
+_LATER_KEYS = {
+    "gates": [],
+    "angles": [],
+    "by_hand": {},
+    "successive": False,
+    "order": [],
+    "adaptive": False,
+}
 
 
 def lab_for_resuming(record: Record, lab: Lab | None) -> Lab:

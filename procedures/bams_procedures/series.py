@@ -6,13 +6,14 @@ from datetime import UTC, datetime
 from bams_procedures.advisor import Advisor, CheckedAdvice
 from bams_procedures.asking import Person
 from bams_procedures.cautions import cautions
-from bams_procedures.duration import ramp_time, sweep_time, time_from
+from bams_procedures.duration import lead_in_time, ramp_time, sweep_time, time_from
 from bams_procedures.lab.schema import Lab
 from bams_procedures.logbook import Logbook
 from bams_procedures.magnet.safety import SafeMagnet
 from bams_procedures.pace import Pace
 from bams_procedures.readout import readout_for
 from bams_procedures.rig import Rig
+from bams_procedures.route import route_for
 from bams_procedures.run_file.record import Record
 from bams_procedures.state import OK
 from bams_procedures.surroundings import Surroundings
@@ -85,8 +86,8 @@ class Series:
         field = magnet.status().field
         course = self._course(number, field)
         self._logbook.update(sweep=number, progress=(number - 1) / lab.sweep.count)
-        approach = ramp_time(lab, field, course.field)
-        self._expect(approach + time_from(lab, number, self._temperature.read()))
+        approach, lead_in = ramp_time(lab, field, course.field), lead_in_time(lab, course.route)
+        self._expect(approach + lead_in + time_from(lab, number, self._temperature.read()))
         magnet.start_ramp(course.field)
         setting = lab.sweep.settings[number - 1]
         changes = self._surroundings.changes(setting)
@@ -100,7 +101,7 @@ class Series:
             # A sound contact can freeze out. On a ramp, magnetoresistance would bend its curve.
             self._check_contacts()
 
-        self._sweep_time = sweep_time(lab)
+        self._sweep_time = lead_in + sweep_time(lab)
         self._afterwards = time_from(lab, number + 1, self._temperature.read())
         self._first_seen = None
         self._sweeper.sweep(course)
@@ -110,13 +111,16 @@ class Series:
         self._readout.check_contacts()
 
     def _course(self, number: int, field: float) -> Course:
-        """Later sweeps start from the nearer end, so that no ramp is wasted."""
-        plan = self._lab.sweep
-        rows = [point for point in self._logbook.points if point.sweep == number]
-        ends = [plan.start, plan.stop]
-        if number > 1:
-            ends.sort(key=lambda end: abs(end - (rows[0].field if rows else field)))
-        return Course(number, ends[0], ends[1], [point for point in rows if point.flag == OK])
+        logbook = self._logbook
+        rows = [point for point in logbook.points if point.sweep == number]
+        route = route_for(self._lab, number, rows[0].field if rows else field)
+        if self._lab.sweep.adaptive:
+            # A row's field may be a gaussmeter's, which could tip the choice the other way.
+            if rows and self._earlier:
+                route = self._earlier.routes.get(number, route)
+            logbook.note("route", sweep=number, fields=route)
+        logbook.routes[number] = route
+        return Course(number, route, [point for point in rows if point.flag == OK])
 
     def _advanced(self, fraction: float) -> None:
         now, state = self._clock.now(), self._logbook.state

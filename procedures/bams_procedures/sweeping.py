@@ -1,4 +1,4 @@
-"""One sweep of the field, continuous or in steps, one way or out and back."""
+"""One sweep of the field, continuous or in steps, along its route."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from bams_procedures.advisor import CheckedAdvice
 from bams_procedures.duration import rest_time
 from bams_procedures.errors import Compliance, RunError
+from bams_procedures.haste import STRETCH, ramp_rate, step_width
 from bams_procedures.lab.schema import Lab
 from bams_procedures.logbook import Logbook
 from bams_procedures.magnet.safety import SafeMagnet
@@ -22,6 +23,7 @@ from bams_procedures.readout.base import (
     Readout,
 )
 from bams_procedures.rig import Rig
+from bams_procedures.route import Route, length
 from bams_procedures.signals import Response
 from bams_procedures.state import OK, Point
 from bams_procedures.surroundings import Surroundings
@@ -42,8 +44,7 @@ class Course:
     """A sweep's way, and how far along it an earlier run had come."""
 
     number: int
-    start: float
-    stop: float
+    route: Route
     earlier: Sequence[Point] = ()
     """Its good points so far."""
 
@@ -54,8 +55,8 @@ class Course:
     @property
     def field(self) -> float:
         """Where to take it up."""
-        low, high = sorted((self.start, self.stop))
-        return min(max(self.earlier[-1].field, low), high) if self.earlier else self.start
+        low, high = min(self.route), max(self.route)
+        return min(max(self.earlier[-1].field, low), high) if self.earlier else self.route[0]
 
 
 @dataclass
@@ -83,43 +84,41 @@ class Sweeper:
 
     def sweep(self, course: Course) -> None:
         """Measure along `course`, with the magnet at rest at `course.field` to begin with."""
-        field, ends = course.field, (course.stop, course.start)[: self._plan.legs]
-        at_turn = abs(field - course.stop) <= self.lab.magnet.tolerance
-        first_leg = len(ends) if course.earlier and at_turn else course.leg
+        field, ends = course.field, course.route[1:]
+        at_turn = abs(field - ends[course.leg - 1]) <= self.lab.magnet.tolerance
+        first_leg = min(course.leg + bool(course.earlier and at_turn), len(ends))
+        self._route, self._rate = course.route, self._plan.rate
         taken = sum(point.leg == first_leg for point in course.earlier)
         self._number, self._leg, self._leg_end = course.number, first_leg, ends[first_leg - 1]
         self._good_points = len(course.earlier)
         self._ended, self._last_field = False, field
         has_switch = self.lab.magnet.switch_heating is not None
         self._response = Response(
-            self.logbook, abs(course.stop - course.start), has_switch=has_switch
+            self.logbook, abs(self._plan.stop - self._plan.start), has_switch=has_switch
         )
         self.readout.start()
         if not course.earlier:
             self._measure_at_rest()
         for self._leg, self._leg_end in list(enumerate(ends, 1))[first_leg - 1 :]:
+            if self._ended:
+                break
             self.logbook.update(activity=f"Sweeping to {self._leg_end:g} T")
             if self._plan.mode == "continuous":
                 self._glide(field)
             else:
                 self._step(field, taken)
-            if self._ended:
-                break
             field, taken = self._leg_end, 0
         self.readout.stop()
 
     def _glide(self, field: float) -> None:
         magnet = self.magnet
         points_left = round(abs(self._leg_end - field) / self._plan.step)
-        self._pairing.mark_field()
-        magnet.start_ramp(self._leg_end, self._plan.rate)
-        self._pairing.mark_field()
+        self._choose_rate(field, self.advice.finest_feature(self._number))
+        self._set_off()
         due = self._due(self.clock.now(), field, points_left)
         while points_left > 1 and magnet.rate:
-            if self.surroundings.pause_if_asked():
-                self._pairing.mark_field()
-                magnet.start_ramp(self._leg_end, self._plan.rate)
-                self._pairing.mark_field()
+            if self.surroundings.pause_if_asked() | self._changes_rate():
+                self._set_off()
                 due = self._due(self.clock.now(), magnet.field(), points_left)
             self._wait_until(due)
             kelvin = self.temperature.read_during_sweep()
@@ -147,6 +146,34 @@ class Sweeper:
         magnet.finish_ramp()
         self._measure_at_rest(ends_leg=True)
 
+    def _set_off(self) -> None:
+        self._pairing.mark_field()
+        self.magnet.start_ramp(self._leg_end, self._rate)
+        self._pairing.mark_field()
+
+    def _changes_rate(self) -> bool:
+        """Choose the rate anew if a stretch has passed."""
+        if abs(self._last_field - self._rate_chosen_at) < STRETCH * self._plan.reach:
+            return False
+        return self._choose_rate(self._last_field, self.advice.finest_feature(self._number))
+
+    def _choose_rate(self, field: float, finest: float | None) -> bool:
+        """True if it differs from the last."""
+        before, self._rate = self._rate, ramp_rate(self.lab, field, finest)
+        self._rate_chosen_at = field
+        if self._rate != before:
+            self.logbook.note("rate", sweep=self._number, field=field, rate=self._rate)
+            self._note_haste(field)
+        return self._rate != before
+
+    def _note_haste(self, field: float) -> None:
+        self.logbook.warn(
+            "hastened",
+            f"From {field:.3g} T the sweep was hastened wherever the live fit found that a third "
+            "of the points would tell as much. The rows show their times and fields.",
+            caution=False,
+        )
+
     def _due(self, time: float, field: float, points_left: int) -> float:
         """The points left share the way left, so a delay or a rounded rate costs none of them."""
         step = abs(self._leg_end - field) / max(points_left, 1)
@@ -169,12 +196,22 @@ class Sweeper:
             points_left = plan.points - max(taken + (self._leg > 1), 1)
         while not self._ended:
             self.surroundings.pause_if_asked()
+            if plan.adaptive:
+                points_left = self._adapt_steps(field)
             field = self.advice.next_field(self._number, field, self._leg_end, points_left)
             points_left -= 1
-            self.magnet.go_to(field, plan.rate)
+            self.magnet.go_to(field, self._rate)
             self._measure_at_rest(ends_leg=field == self._leg_end)
             if field == self._leg_end:
                 return
+
+    def _adapt_steps(self, field: float) -> int:
+        """Choose the rate, and return the points left in this leg at the present pace."""
+        finest = self.advice.finest_feature(self._number)
+        self._choose_rate(field, finest)
+        if finest is not None:
+            self._note_haste(field)
+        return round(abs(self._leg_end - field) / step_width(self.lab, self._route, field, finest))
 
     def _measure_at_rest(self, ends_leg: bool = False) -> None:
         wait = self._rest_time
@@ -184,7 +221,7 @@ class Sweeper:
             paired = self._pairing.take()
             self.magnet.status()
             done = paired.reading.flag == OK or not attempts_left
-            self._keep(paired, kelvin, last=done and ends_leg and self._leg == self._plan.legs)
+            self._keep(paired, kelvin, last=done and ends_leg and self._leg == len(self._route) - 1)
             self.readout.adapt(paired.reading)
             if done or self._ended:
                 return
@@ -213,7 +250,8 @@ class Sweeper:
             reason = None if last else self.advice.reason_to_stop(self._number)
             self._ended = last or reason is not None
             if reason is not None:
-                logbook.warn("precision_goal", reason, caution=False)
+                code = "ended_early" if self._plan.adaptive else "precision_goal"
+                logbook.warn(code, reason, caution=False)
             if self._ended:
                 logbook.note("sweep_end", sweep=self._number, reason=reason)
 
@@ -222,8 +260,8 @@ class Sweeper:
         point = Point._make((time, self._number, self._leg, *values, flag))
         current, others = reading.current or self.readout.current, reading.others or self._unread
         logbook.keep(point, current, reading.raw, others, logged)
-        ahead = abs(self._leg_end - paired.field) / abs(self._plan.stop - self._plan.start)
-        self.advanced((self._leg - min(ahead, 1.0)) / self._plan.legs)
+        ahead = length((paired.field, *self._route[self._leg :]))
+        self.advanced(max(1 - ahead / length(self._route), 0.0))
 
         if flag == COMPLIANCE:
             raise Compliance

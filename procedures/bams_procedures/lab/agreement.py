@@ -29,6 +29,11 @@ def _sweep_mistakes(lab: Lab) -> Iterator[Mistake]:
         yield "sweep.stop", "it equals sweep.start; a sweep needs a range of field"
     if sweep.placing == "informative" and sweep.mode != "stepped":
         yield "sweep.placing", '"informative" needs sweep.mode = "stepped"'
+    if sweep.adaptive and (sweep.precision_goal or sweep.placing != "even"):
+        yield (
+            "sweep.adaptive",
+            "it chooses its points and its end; remove precision_goal and placing",
+        )
 
 
 def _variable_mistakes(lab: Lab) -> Iterator[Mistake]:
@@ -128,10 +133,10 @@ def _hall_bar_mistakes(lab: Lab) -> Iterator[Mistake]:
                 )
         if sweep.mode != "stepped":
             yield "sweep.mode", 'a switch needs "stepped": its readings must share one field'
-    if sweep.successive and (sweep.precision_goal or sweep.placing != "even"):
+    if sweep.successive and (sweep.adaptive or sweep.precision_goal or sweep.placing != "even"):
         yield (
             "sweep.successive",
-            "both sweeps need the same fields; remove precision_goal and placing",
+            "both sweeps need the same fields; remove adaptive, precision_goal and placing",
         )
 
 

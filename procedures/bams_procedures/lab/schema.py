@@ -243,6 +243,8 @@ class SweepTable(Table):
     """Of the conditions, the slowest first, such as `["gates", "temperatures"]`."""
     precision_goal: Fraction | None = Field(default=None, gt=0, lt=1)
     placing: Literal["even", "informative"] = "even"
+    adaptive: StrictBool = False
+    """Whether the live fit may hasten and end a sweep, at the full sweep's precision."""
 
     @property
     def reach(self) -> float:
@@ -275,6 +277,11 @@ class SweepTable(Table):
     @property
     def legs(self) -> int:
         return 2 if self.out_and_back else 1
+
+    @property
+    def full_points(self) -> int:
+        """Of a whole sweep."""
+        return self.legs * (self.points - 1) + 1
 
     @property
     def step(self) -> float:

@@ -34,6 +34,11 @@ class Record:
         return {note["sweep"] for note in self.notes if note["note"] == "sweep_end"}
 
     @property
+    def routes(self) -> dict[int, tuple[float, ...]]:
+        """Of the adaptive sweeps that were begun."""
+        return {n["sweep"]: tuple(n["fields"]) for n in self.notes if n["note"] == "route"}
+
+    @property
     def warnings(self) -> tuple[RunWarning, ...]:
         return tuple(
             RunWarning(note["code"], note["message"], note["caution"], note["sweep"])
