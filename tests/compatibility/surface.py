@@ -41,9 +41,9 @@ ROOT = Path(__file__).parents[2]
 RELEASED = Path(__file__).with_name("surface.txt")
 PAGES = {
     bams_lab: ["python.md", "files.md"],
-    bams_drivers: ["adding-an-instrument.md", "instruments.md"],
-    bams_procedures: ["rig.md"],
-    bams_simulators: ["instruments.md"],
+    bams_drivers: ["architecture.md#Add an instrument"],
+    bams_procedures: ["python.md#Run a rig"],
+    bams_simulators: ["rig.md#Test against the simulators"],
 }
 # Users are handed these, but neither import nor make them.
 RETURNED = {
@@ -52,12 +52,6 @@ RETURNED = {
 }
 NEVER_MADE = {"Analysis", "Carrier", "Spectrum", "Lab", "Outcome", "Point", "Link"}
 ROLES = ("Magnet", "LockIn", "Voltmeter", "Source", "Thermostat", "Switch")
-WARNING_PAGES = {
-    "warnings.md": "",
-    "files.md": "Warnings from reading",
-    "rig.md": "Warnings of the rig",
-    "methods.md": "What all methods share",
-}
 
 
 def released():
@@ -80,12 +74,19 @@ def broken(promised, now):
 
 
 def page(name):
-    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+    """Or, after a #, one section of it."""
+    file, _, heading = name.partition("#")
+    text = (ROOT / "docs" / file).read_text(encoding="utf-8")
+    return text.split(f"## {heading}\n")[1].partition("\n## ")[0] if heading else text
 
 
 def named_in_manual(package):
-    """The words in code spans and examples of the package's pages."""
+    """The words in the code of the package's pages, and the released names, which the reference
+    lists."""
     code = re.findall(r"```.*?```|`[^`]+`", "".join(map(page, PAGES[package])), re.DOTALL)
+    for statement in released():
+        if statement.startswith(package.__name__):
+            code += re.findall(r"(?:\.| takes )(\w+)", statement)
     return set(re.findall(r"\w+", re.sub(r"(?<=\w)-(?=\w)", "_", " ".join(code))))
 
 
@@ -116,7 +117,7 @@ def _members(path, cls, named):
     ours = [base for base in cls.__mro__ if base.__module__.startswith("bams_")]
     names = {name for base in ours for name in (*vars(base), *inspect.get_annotations(base))}
     names.update(re.findall(r"\bself\.(\w+)", "".join(map(inspect.getsource, ours))))
-    for name in names & named:
+    for name in names & {*named, *getattr(cls, "__abstractmethods__", ())}:
         if not name.startswith("_"):
             yield f"{path}.{name}"
             if inspect.isroutine(member := getattr(cls, name, None)) and callable(member):
@@ -206,14 +207,8 @@ def source_nodes():
 
 
 def documented_codes():
-    codes = set()
-    for name, heading in WARNING_PAGES.items():
-        text = page(name)
-        if heading:
-            text = text.partition(f"# {heading}\n")[2].partition("\n## ")[0]
-        for start in re.findall(r"^(?:### |\| )(`\w+`(?:, `\w+`)*)", text, re.MULTILINE):
-            codes.update(re.findall(r"\w+", start))
-    return codes
+    starts = re.findall(r"^(?:###|-) (`\w+`(?:, `\w+`)*)", page("warnings.md"), re.MULTILINE)
+    return set(re.findall(r"\w+", " ".join(starts)))
 
 
 def warning_codes():

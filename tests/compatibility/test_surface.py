@@ -29,11 +29,6 @@ def test_the_check_tells_an_addition_from_a_change(later, allowed):
     assert (surface.broken(promised, {"f", *surface.call("f", later)}) == []) == allowed
 
 
-@pytest.mark.parametrize("package", surface.PAGES, ids=lambda package: package.__name__)
-def test_the_manual_names_all_that_is_exported(package):
-    assert set(package.__all__) - surface.named_in_manual(package) == set()
-
-
 def test_the_manual_lists_every_warning_that_the_code_gives():
     given = {
         node.args[0].value

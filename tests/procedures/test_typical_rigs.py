@@ -1,6 +1,5 @@
 """The manual's lab files load, and run with other addresses and fewer points."""
 
-import re
 import tomllib
 from pathlib import Path
 
@@ -11,9 +10,9 @@ from bams_lab.cli.simulation import _value
 from bams_procedures import load_lab
 from tests.procedures.rigs import attend, limits_passed, quick_setup
 
-PAGE = (Path(__file__).parents[2] / "docs" / "rig.md").read_text(encoding="utf-8")
+EXAMPLES = Path(__file__).parents[2] / "examples"
 SIMULATED = {
-    "two lock-ins": {},
+    "two_lock_ins": {},
     "gated": {
         "wiring": "measured-current",
         "series_resistance": 1e6,
@@ -21,7 +20,7 @@ SIMULATED = {
         "thermostat": "mercury_itc",
         "gate": "keithley2450",
     },
-    "PPMS": {"wiring": "two-samples", "meter": "sr860", "magnet": "ppms", "thermostat": "ppms"},
+    "ppms": {"wiring": "two-samples", "meter": "sr860", "magnet": "ppms", "thermostat": "ppms"},
     "electromagnet": {
         "wiring": "van-der-pauw",
         "source": "keithley2400",
@@ -29,14 +28,14 @@ SIMULATED = {
         "gaussmeter": "lakeshore4xx",
         "temperature": 295.0,
     },
-    "one lock-in": {
+    "one_lock_in": {
         "wiring": "successive",
         "meter": "dsp7265",
         "magnet": "ips120",
         "persistent_switch": True,
     },
 }
-SHOWN = dict(zip(SIMULATED, re.findall(r"```toml\n(.*?)```", PAGE, re.DOTALL), strict=True))
+SHOWN = {file.stem: file.read_text(encoding="utf-8") for file in sorted(EXAMPLES.glob("*.toml"))}
 
 
 @pytest.mark.parametrize("name", SHOWN)
