@@ -28,6 +28,13 @@ def drude_kernel(field: Array, mobility: Array) -> ComplexArray:
     return kernel
 
 
+def lorentzians(one: Array, other: Array) -> Array:
+    """1 / (1 + μ²B²), from the squares of mobilities and of fields in either order."""
+    curves = np.dot(one[:, None], other[None])
+    curves += 1
+    return np.asarray(np.reciprocal(curves, out=curves))
+
+
 def anisotropy_factors(mobility: Array, anisotropy: tuple[float, float] | None) -> Array:
     """The factor γ on σxx at each mobility, from those of electrons and of holes."""
     return np.where(mobility < 0, *(anisotropy or (1.0, 1.0)))

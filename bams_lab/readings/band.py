@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bams_lab.physics import Array
+from bams_lab.physics import Array, lorentzians
 from bams_lab.readings.parameter import Parameter, nudges
 from bams_lab.readings.shapes import SHARP, Shape
 from bams_lab.spectrum.grid import LINEAR_BELOW
@@ -100,7 +100,7 @@ class Band:
         """σxx and σxy / B, at these values of (B / B_max)²."""
         weight, mobility, valleys = self._spread(*self.values.tolist())
         weights = np.array([weight * (anisotropy * valleys), weight * mobility])
-        return weights @ _lorentzians(mobility * mobility, squares)
+        return weights @ lorentzians(mobility * mobility, squares)
 
     def with_changes(self, squares: Array, anisotropy: float) -> Array:
         """Each of those two in a first row, and then its change by each nudge."""
@@ -108,7 +108,7 @@ class Band:
         weights = np.array([weight * (anisotropy * valleys), weight * mobility])
         weights[:, 1:] -= weights[:, :1]
         speeds = mobility * mobility
-        curves = _lorentzians(speeds[0], squares)
+        curves = lorentzians(speeds[0], squares)
         by_speed = (weights[:, :1] * (speeds - speeds[0])) @ (curves * curves * squares)
         return np.asarray(weights @ curves - by_speed)
 
@@ -136,13 +136,6 @@ class Band:
         total = weight.sum(axis=1)
         density = total**2 / (np.abs((weight * mobility).sum(axis=1)) + 1e-300) * self.counted
         return np.log([total * np.ravel(valleys) / density, density]).T
-
-
-def _lorentzians(speeds: Array, squares: Array) -> Array:
-    """1 / (1 + μ²B²), one row for each μ²."""
-    curves = np.dot(speeds[:, None], squares[None])
-    curves += 1
-    return np.reciprocal(curves, out=curves)
 
 
 @cache

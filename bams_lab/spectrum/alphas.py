@@ -160,8 +160,7 @@ def _walk_to(problem: Problem, default: Array, alpha: float, start: Solution) ->
 
 def _top_rung(problem: Problem, default: Array) -> int:
     """An α at which the spectrum has only begun to leave the default model."""
-    stiffness = float(np.einsum("ij,ij->j", problem.kernel, problem.kernel) @ default)
-    return int(np.log2(1e-3 + stiffness / 100))
+    return int(np.log2(1e-3 + problem.stiffness @ default / 100))
 
 
 class _Ladder:

@@ -15,7 +15,7 @@ from bams_lab.spectrum.grid import mobility_grid
 from bams_lab.spectrum.inversion import Recipe, invert
 from bams_lab.spectrum.noise import noise_levels, roughness
 from bams_lab.spectrum.result import Spectrum
-from bams_lab.spectrum.spikes import suspected_spikes
+from bams_lab.spectrum.spikes import is_smooth, suspected_spikes
 from bams_lab.spectrum.threads import one_thread
 
 # A magnet may overshoot, and a reading of it may lag.
@@ -25,7 +25,6 @@ _BINS_PER_MAX_FIELD = 150
 _SIDE = math.ceil(
     _BINS_PER_E_FOLD * math.asinh(_HEADROOM / LINEAR_RANGE) + _BINS_PER_MAX_FIELD * _HEADROOM
 )
-_ROUGH = 4.5  # standard deviations
 _NUMBERS = (float, int)
 
 
@@ -75,9 +74,7 @@ class LiveFit:
         scatter = roughness(field, rho, count)
         noise = noise_levels(scatter, rho)
         fine = Curves(field, rho, noise / np.sqrt(count))
-        # Most refreshes can do without the search for spikes.
-        rough = np.abs(scatter / noise).max() > _ROUGH
-        kept = ~suspected_spikes(fine) if rough else np.ones(len(fine), dtype=bool)
+        kept = np.ones(len(fine), bool) if is_smooth(scatter / noise) else ~suspected_spikes(fine)
         field_variance = np.maximum(sums[2] / count - field**2, 0)
         with one_thread():
             curves = bin_curves(fine.select(kept), field_variance[kept])

@@ -4,10 +4,11 @@ The spectrum that minimises Q = χ²/2 − αS is p = m·exp(Gᵀz), where z min
 D(z) = α|z|²/2 − b·z + Σp. G and b are the reduced kernel and data, m the default model.
 """
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from scipy.linalg.blas import dsyrk
 from scipy.linalg.lapack import dgels, dposv, dpotrs
 
 from bams_lab.physics import Array
@@ -16,8 +17,13 @@ from bams_lab.spectrum.problem import Problem
 _MOST_STEPS = 300
 # Keeps exp() clear of overflow, and of denormal numbers, which are slow.
 _EXPONENT_LIMIT = 200.0
-_ROUGH_TOLERANCE = 1e-2
+_ROUGH_TOLERANCE = 0.05
 _STALLED_TOLERANCE = 1e-5
+# Most of a spectrum is all but nil. A mobility that adds less than this part of α to the curvature
+# is left out of it.
+_UNSEEN = 1e-6
+# While it is broad, about so many of its mobilities give the curvature well enough for a start.
+_SAMPLE = 200
 
 
 class NotConvergedError(ArithmeticError):
@@ -41,7 +47,7 @@ class Solution:
         """Q."""
         return self.chi_square / 2 - self.alpha * self.entropy
 
-    @property
+    @cached_property
     def log_occam(self) -> float:
         """½ Σ ln(α / (α + λ))."""
         return float(np.log(np.sqrt(self.alpha) / self.factor.diagonal()).sum())
@@ -62,20 +68,24 @@ def solve(
     most_steps: int = _MOST_STEPS,
 ) -> Solution:
     """Minimise Q from the dual vector `start`. A `rough` result serves only as the next start."""
-    kernel, data = problem.kernel, problem.data
+    kernel, columns, data = problem.kernel, problem.columns, problem.data
     # The last step then leaves an error of a small part of a standard deviation.
-    tolerance = _ROUGH_TOLERANCE if rough else min(1e-4, 0.1 / (1 + np.linalg.norm(data)))
-    ridge = alpha * np.eye(len(data), order="F")
+    tolerance = _ROUGH_TOLERANCE if rough else min(1e-4, 0.1 / (1 + math.sqrt(data @ data)))
+    ridge, faintest = alpha * problem.identity, _UNSEEN * alpha / problem.stiffness
     dual = start
     log_spectrum = np.log(default) + dual @ kernel
     if log_spectrum.max() > 20:
         raise NotConvergedError
     spectrum, previous = _exp(log_spectrum), np.inf
     for _ in range(most_steps):
-        curvature = dsyrk(1.0, (kernel * np.sqrt(spectrum)).T, 1.0, ridge, trans=1)
+        (seen,) = (spectrum > faintest).nonzero()
+        stride = max(len(seen) // _SAMPLE, 1) if rough else 1
+        weighted = columns.take(seen[::stride], axis=0)
+        weighted *= np.sqrt(spectrum.take(seen[::stride]))[:, None]
         pull = data - alpha * dual
         descent = pull - kernel @ spectrum
-        factor, step, failed = dposv(curvature, descent, overwrite_a=1)
+        curvature = stride * np.dot(weighted.T, weighted) + ridge
+        factor, step, failed = dposv(curvature.T, descent, overwrite_a=1)
         if failed:
             break
         change = step @ kernel
@@ -83,7 +93,8 @@ def solve(
         length = _longest_step(log_spectrum, change, decrement)
         linear, quadratic = float(pull @ step), alpha * float(step @ step) / 2
         while True:
-            trial = _exp(log_spectrum + length * change)
+            exponent = log_spectrum + (change if length == 1 else length * change)
+            trial = _exp(exponent)
             gain = length * (linear - length * quadratic) - float((trial - spectrum).sum())
             if gain >= 0.1 * length * decrement - 1e-13:
                 break
@@ -92,10 +103,10 @@ def solve(
                 raise NotConvergedError
         # Where the spectrum must die away, a Newton step lowers it by only a factor of e.
         if length == 1 and gain > 0.55 * decrement and decrement > tolerance:
-            farther = _exp(log_spectrum + 2 * change)
+            farther = _exp(exponent + change)
             if 2 * (linear - 2 * quadratic) - float((farther - spectrum).sum()) > gain:
-                length, trial = 2.0, farther
-        dual, log_spectrum, spectrum = dual + length * step, log_spectrum + length * change, trial
+                length, exponent, trial = 2.0, exponent + change, farther
+        dual, log_spectrum, spectrum = dual + length * step, exponent, trial
         # With very precise data, rounding ends the progress short of the tolerance.
         stalled, previous = previous < decrement < _STALLED_TOLERANCE, decrement
         if stalled or (decrement < tolerance and (rough or length == 1)):
@@ -116,11 +127,14 @@ def dual_for(problem: Problem, exponent: Array) -> Array:
 
 def _longest_step(log_spectrum: Array, change: Array, decrement: float) -> float:
     """Where the spectrum is nearly nil the curvature is blind, so let it rise only into sight."""
-    if change.max() <= 2:
+    (rising,) = (change > 2).nonzero()
+    if not len(rising):
         return 1.0
-    visible = np.log(0.3 * max(decrement, 1e-30) / np.maximum(change, 1))
-    return 1 / max(1.0, float((change / np.maximum(visible - log_spectrum, 2)).max()))
+    change = change.take(rising)
+    room = np.log(0.3 * max(decrement, 1e-30) / change) - log_spectrum.take(rising)
+    return 1 / max(1.0, float((change / np.maximum(room, 2)).max()))
 
 
 def _exp(exponent: Array) -> Array:
-    return np.asarray(np.exp(np.minimum(np.maximum(exponent, -_EXPONENT_LIMIT), _EXPONENT_LIMIT)))
+    limited = np.maximum(exponent, -_EXPONENT_LIMIT)
+    return np.asarray(np.exp(np.minimum(limited, _EXPONENT_LIMIT, out=limited), out=limited))

@@ -1,11 +1,13 @@
 """The data as a linear problem in the spectrum, cut down to the directions that they fix."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
+from scipy.linalg.lapack import dgeqp3, dorgqr
 
-from bams_lab.physics import Array, ComplexArray, drude_kernel
+from bams_lab.physics import Array, ComplexArray, drude_kernel, lorentzians
 from bams_lab.spectrum.curves import Curves, as_complex
 from bams_lab.spectrum.mixing import Mixing, mixing_spread
 
@@ -16,6 +18,7 @@ Kernel = Literal["both", "summed"]
 _NEGLIGIBLE, _NEARLY_NEGLIGIBLE = 0.02, 0.5
 # Between the mobilities that probe the kernel, in ln μ.
 _STEP = 0.25
+_ROUNDING = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +47,20 @@ class Problem:
     data: Array
     unexplained: float
     equations: int
+
+    @cached_property
+    def columns(self) -> Array:
+        """The kernel with one row a mobility, from which some can be taken quickly."""
+        return np.ascontiguousarray(self.kernel.T)
+
+    @cached_property
+    def stiffness(self) -> Array:
+        """The curvature of χ²/2 along each mobility."""
+        return np.asarray(np.einsum("ij,ij->j", self.kernel, self.kernel))
+
+    @cached_property
+    def identity(self) -> Array:
+        return np.eye(len(self.data))
 
     def chi_square(self, spectrum: Array) -> float:
         residual = self.data - self.kernel @ spectrum
@@ -79,7 +96,7 @@ def summed_rows(curves: Curves) -> Rows:
 def reduce_rows(
     rows: Rows, mobility: Array, anisotropy: Array | None = None, *, brief: bool = False
 ) -> Problem:
-    """Project on the kernel's leading singular vectors, with the nuisance terms taken out.
+    """Project on the kernel's leading directions, with the nuisance terms taken out.
 
     `anisotropy` multiplies the σxx part of the kernel, one factor for each mobility. A `brief`
     problem keeps only the directions that stand out from the noise.
@@ -95,8 +112,7 @@ def reduce_rows(
 
     # The kernel is smooth in μ: a few dozen columns span it, however fine the grid.
     probes = drude_kernel(rows.field, _probe_mobilities(rows.field, mobility, anisotropy, step))
-    vectors, values, _ = np.linalg.svd(without_nuisance(rows.columns(probes)), full_matrices=False)
-    basis = vectors[:, : max(np.count_nonzero(values > max(negligible, 1e-13 * values[0])), 1)]
+    basis = _leading_directions(without_nuisance(rows.columns(probes)), negligible)
     # Rounding leaves the weakest vectors a trace of the nuisance terms.
     basis -= nuisance @ (nuisance.T @ basis)
     target = without_nuisance(rows.target[:, None])[:, 0]
@@ -116,14 +132,24 @@ def fit_mixing(rows: Rows, sigma: ComplexArray, mixing: Mixing) -> tuple[Mixing,
     return Mixing(*(np.array(mixing) + shift * rows.nuisance_spread)), residual - terms @ shift
 
 
+def _leading_directions(columns: Array, negligible: float) -> Array:
+    """Orthonormal, and enough to leave less than that of any column. Pivoted QR finds them."""
+    packed, _, factors, *_ = dgeqp3(columns)
+    left = np.abs(packed.diagonal())
+    rank = max(np.count_nonzero(left > max(negligible, 1e-13 * left[0])), 1)
+    return np.asarray(dorgqr(packed[:, :rank], factors[:rank])[0])
+
+
 def _project_kernel(rows: Rows, basis: Array, mobility: Array, anisotropy: Array | None) -> Array:
     """basisᵀ · rows.columns(kernel), without building the complex kernel."""
     rank = basis.shape[1]
     weighted = (basis.T.reshape(rank, *rows.weight.shape) * rows.weight).sum(axis=1)
-    lorentzian = np.multiply.outer(rows.field**2, mobility**2)
-    lorentzian += 1
-    np.reciprocal(lorentzian, out=lorentzian)
-    parts = np.vstack([weighted.real, weighted.imag * rows.field]) @ lorentzian
+    # Most grids are symmetric, and the sign of a mobility does not matter yet.
+    mirrored = np.abs(mobility + mobility[::-1]).max() < _ROUNDING * mobility[-1]
+    half = len(mobility) // 2 if mirrored else 0
+    curves = lorentzians(rows.field**2, mobility[half:] ** 2)
+    parts = np.vstack([weighted.real, weighted.imag * rows.field]) @ curves
+    parts = np.hstack([parts[:, ::-1][:, :half], parts])
     even = parts[:rank] if anisotropy is None else parts[:rank] * anisotropy
     return np.asarray(even - parts[rank:] * mobility)
 

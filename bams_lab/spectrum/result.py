@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bams_lab.physics import Array, ComplexArray, to_resistivity
+from bams_lab.physics import Array, ComplexArray, lorentzians, to_resistivity
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ class Spectrum:
         squares = self.mobility[present] ** 2
         # In blocks, so that a million fields do not need a million rows of kernel at once.
         blocks = np.array_split(fields.ravel() ** 2, 1 + fields.size // 4096)
-        sums = np.vstack([(1 / (1 + np.outer(block, squares))) @ weights for block in blocks])
+        sums = np.vstack([lorentzians(block, squares) @ weights for block in blocks])
         return np.asarray(sums[:, 0] + 1j * sums[:, 1] * fields.ravel()).reshape(fields.shape)
 
     def resistivity(self, field: ArrayLike) -> tuple[Array, Array]:

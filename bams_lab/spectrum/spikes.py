@@ -9,11 +9,15 @@ from bams_lab.spectrum.noise import roughness, running_median
 
 # Fewer points than this cannot show what is smooth.
 _FEWEST_POINTS = 3 * MIN_POINTS
+# In standard deviations. Any spike that would be found is rougher than this.
+_ROUGH = 4.5
 
 
 def suspected_spikes(curves: Curves) -> Mask:
     """Points that stand out from their neighbours. Needs no fit, and may take a few too many."""
-    if len(curves) < _FEWEST_POINTS:
+    if len(curves) < _FEWEST_POINTS or is_smooth(
+        roughness(curves.field, curves.rho) / curves.error
+    ):
         return np.zeros(len(curves), dtype=bool)
     threshold = _threshold(len(curves)) + 1
     suspect = _far_from_median(curves, threshold)
@@ -34,6 +38,11 @@ def suspected_spikes(curves: Curves) -> Mask:
         highest = np.max([padded[k : k + len(score)] for k in range(5)], axis=0)
         suspect[kept[(score > threshold) & (score == highest)]] = True
     return suspect
+
+
+def is_smooth(scatter: Array) -> bool:
+    """From the roughness in units of the noise. Most sweeps can then do without the search."""
+    return bool(np.abs(scatter).max() < _ROUGH)
 
 
 def confirmed_spikes(residual: Array, suspected: Mask) -> Mask:
