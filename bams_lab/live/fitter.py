@@ -21,6 +21,10 @@ log = logging.getLogger(__name__)
 HUNG_AFTER = 120.0
 """Seconds after which a fit is given up."""
 REST_AFTER_FAILURE = 2.0
+# A search's readings are not trusted for a sweep that has since grown by more than this factor.
+_MOST_GROWTH = 2.0
+# Between two quick analyses, the spectrum has its process for this part of the time that one took.
+_FOR_THE_SPECTRUM = 0.5
 
 
 @dataclass(frozen=True)
@@ -28,8 +32,20 @@ class _Request:
     track: Track
     sweep: Sweep
     options: Options
+    job: Callable[..., Any]
     answer: Future[Any]
     made: float
+
+
+@dataclass(frozen=True)
+class _Lead:
+    packed: bytes
+    points: int
+    options: Options
+
+    def serves(self, track: Track) -> bool:
+        is_near = self.points < track.points <= _MOST_GROWTH * self.points
+        return is_near and self.options == track.options
 
 
 class _Lane:
@@ -48,7 +64,7 @@ class _Lane:
 
     def ask(self, track: Track, job: Callable[..., Any], *arguments: Any) -> None:
         answer = self.process.submit(job, *arguments)
-        self.request = _Request(track, track.sweep, track.options, answer, time.monotonic())
+        self.request = _Request(track, track.sweep, track.options, job, answer, time.monotonic())
 
     def collect(self) -> _Request | None:
         """The request, once, when it has been answered or has failed."""
@@ -75,8 +91,9 @@ class _Lane:
 class Fitter:
     """Fits spectra incrementally, many times a second, and analyses in full as time allows.
 
-    Each has a process of its own, so a slow analysis does not freeze the spectrum. A third does
-    `errands` such as reading a file. Tracks change only inside `poll`, on the caller's thread.
+    Each has a process of its own, so a slow analysis does not freeze the spectrum. The spectrum's
+    also lets the carriers catch up with the points that came since. A third does `errands` such as
+    reading a file. Tracks change only inside `poll`, on the caller's thread.
     """
 
     def __init__(self) -> None:
@@ -86,9 +103,13 @@ class Fitter:
         self._fed: _Request | None = None
         """The last request whose points the running fit holds."""
         self._serial, self._reach = 0, 0.0
+        self._leads: dict[Track, _Lead] = {}
+        self._catches_up_at = 0.0
 
     def __enter__(self) -> Self:
-        self._spectra.process.submit(jobs.load, "bams_lab.spectrum.live")
+        self._spectra.process.submit(
+            jobs.load, "bams_lab.spectrum.live", "bams_lab.analysis.catching_up"
+        )
         self._analyses.process.submit(jobs.load, "bams_lab.analysis.pipeline")
         return self
 
@@ -98,18 +119,42 @@ class Fitter:
 
     def poll(self, tracks: Sequence[Track]) -> None:
         """Hand out the fits that are ready and start the next. Earlier tracks go first."""
-        self._collect_spectrum()
+        if (request := self._spectra.collect()) is not None:
+            is_spectrum = request.job is jobs.refresh_spectrum
+            (self._take_spectrum if is_spectrum else self._take_preview)(request)
         self._collect_analysis()
-        growing = next((track for track in tracks if track.points and not track.complete), None)
-        if growing is not None and self._spectra.request is None and self._spectra.rested:
-            self._ask_for_spectrum(growing)
+        self._leads = {t: self._leads[t] for t in tracks if t in self._leads and not t.judged}
+        if self._spectra.request is None and self._spectra.rested:
+            self._ask_for_something_quick(tracks)
         if self._analyses.request is None:
             due = [t for t in tracks if not t.settled and (t.complete or self._analyses.rested)]
             if due:
                 # Samples that grow side by side take turns.
                 turns = due[:1] if due[0].complete else [t for t in due if not t.complete]
-                track = min(turns, key=lambda one: len(one.analysis.used) if one.analysis else 0)
-                self._analyses.ask(track, jobs.assess, track.sweep, track.options, track.prospect)
+                track = min(turns, key=lambda one: one.searched_points)
+                arguments = track.sweep, track.options, track.prospect, not track.complete
+                self._analyses.ask(track, jobs.assess, *arguments)
+
+    def _ask_for_something_quick(self, tracks: Sequence[Track]) -> None:
+        behind = [
+            track
+            for track, lead in self._leads.items()
+            if lead.serves(track) and track.analysed_points < track.points
+        ]
+        if behind and time.monotonic() >= self._catches_up_at:
+            track = min(behind, key=lambda one: one.analysed_points)
+            lead = self._leads[track].packed
+            self._spectra.ask(track, jobs.catch_up, lead, track.sweep, track.options)
+        elif growing := [track for track in tracks if track.points and not track.complete]:
+            self._ask_for_spectrum(growing[0])
+
+    def _take_preview(self, request: _Request) -> None:
+        now = time.monotonic()
+        self._catches_up_at = now + _FOR_THE_SPECTRUM * (now - request.made)
+        if request.answer.exception() is None and (analysis := request.answer.result()):
+            request.track.preview(request.options, analysis)
+        else:
+            self._leads.pop(request.track, None)
 
     def _ask_for_spectrum(self, track: Track) -> None:
         fed, held = self._fed, 0
@@ -129,10 +174,7 @@ class Fitter:
         new = [values[held:][inside] for values in (sweep.field, sweep.rho_xx, sweep.rho_xy)]
         self._spectra.ask(track, jobs.refresh_spectrum, self._serial, track.reach, *new)
 
-    def _collect_spectrum(self) -> None:
-        request = self._spectra.collect()
-        if request is None:
-            return
+    def _take_spectrum(self, request: _Request) -> None:
         # After a failure the process may have lost its points: begin again with all of them.
         self._fed = None if request.answer.exception() else request
         track = request.track
@@ -144,8 +186,11 @@ class Fitter:
         if request is None:
             return
         track, error = request.track, request.answer.exception()
+        self._leads.pop(track, None)
         if error is None:
-            analysis, outlook = request.answer.result()
+            analysis, outlook, lead = request.answer.result()
+            if lead is not None:
+                self._leads[track] = _Lead(lead, len(request.sweep.field), request.options)
             if outlook.failure not in (None, track.outlook.failure):
                 log.warning("There is no forecast or advice at present (%s).", outlook.failure)
             track.accept(request.sweep, request.options, analysis, outlook)

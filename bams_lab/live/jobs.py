@@ -1,5 +1,6 @@
 """The fits that run in a `FitProcess`. They import what they need there, not in the parent."""
 
+import pickle
 from functools import lru_cache
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -9,6 +10,7 @@ import numpy as np
 from bams_lab.analysis.result import Analysis
 from bams_lab.live.outlook import Milestone, Outlook, Prospect
 from bams_lab.live.track import Options
+from bams_lab.options import Options as AnalysisOptions
 from bams_lab.physics import Array
 from bams_lab.spectrum.result import Spectrum
 from bams_lab.sweep import Sweep
@@ -40,19 +42,33 @@ def analyze(sweep: Sweep, options: Options) -> Analysis:
     return analyze_sweep(sweep, **options)
 
 
-def assess(sweep: Sweep, options: Options, prospect: Prospect | None) -> tuple[Analysis, Outlook]:
-    """The analysis, and for a sweep that is still growing, what lies ahead."""
+def assess(
+    sweep: Sweep, options: Options, prospect: Prospect | None, growing: bool
+) -> tuple[Analysis, Outlook, bytes | None]:
+    """The analysis, and for a sweep that is growing, what lies ahead and a lead to catch up from.
+
+    The lead is packed, so that the parent can hand it on without loading the fit's libraries.
+    """
+    from bams_lab.analysis.catching_up import Lead
     from bams_lab.analysis.half import lone_channel
     from bams_lab.analysis.pipeline import examine
 
     if lone_channel(sweep) is not None:
-        return analyze(sweep, options), Outlook()
+        return analyze(sweep, options), Outlook(), None
     study = examine(sweep, **options)
     try:
         outlook = Outlook() if prospect is None else _look_ahead(study, prospect, not options)
     except Exception as error:  # The analysis is of use without it.
         outlook = Outlook(failure=f"{type(error).__name__}: {error}")
-    return study.analysis, outlook
+    lead = Lead.of(study) if growing else None
+    return study.analysis, outlook, pickle.dumps(lead) if lead else None
+
+
+def catch_up(lead: bytes, sweep: Sweep, options: Options) -> Analysis | None:
+    from bams_lab.analysis import arguments, catching_up
+
+    checked = arguments.checked_sweep(sweep)
+    return catching_up.catch_up(pickle.loads(lead), checked, AnalysisOptions(**options))
 
 
 def _look_ahead(study: "Study", prospect: Prospect, advise: bool) -> Outlook:

@@ -51,6 +51,7 @@ class Track:
     problem: str | None = None
     """Why the last fit gave nothing."""
     _analysed: tuple[Sweep, Options] | None = None
+    _previewed: bool = False
     _omission: tuple[Sweep, Mask] | None = None
 
     @classmethod
@@ -65,6 +66,15 @@ class Track:
     @property
     def points(self) -> int:
         return len(self.sweep.field)
+
+    @property
+    def analysed_points(self) -> int:
+        return len(self.analysis.used) if self.analysis else 0
+
+    @property
+    def searched_points(self) -> int:
+        """Those of the last full analysis."""
+        return len(self._analysed[0].field) if self._analysed else 0
 
     @property
     def whole(self) -> Sweep:
@@ -90,9 +100,7 @@ class Track:
     @property
     def judged(self) -> bool:
         """Whether there is an analysis of the whole sweep."""
-        return (
-            self.complete and self.analysis is not None and len(self.analysis.used) == self.points
-        )
+        return self.complete and self.analysed_points == self.points > 0 and not self._previewed
 
     @property
     def spectrum(self) -> Spectrum | None:
@@ -166,12 +174,19 @@ class Track:
         if self._analysed is not None and self.settled:
             return  # A slow answer to an old request.
         self._analysed = (sweep, options)
-        self.analysis, self.problem = analysis, problem
+        if not (self._previewed and len(sweep.field) < self.analysed_points <= self.points):
+            self.analysis, self.problem, self._previewed = analysis, problem, False
         if self.complete:
             self.live_spectrum = None
         if options == self.options:
             self.outlook = outlook or Outlook()
             self._remember(len(sweep.field), analysis)
+
+    def preview(self, options: Options, analysis: Analysis) -> None:
+        """Take a quick analysis, which stands until there is a full one of as many points."""
+        is_news = self.analysed_points < len(analysis.used) <= self.points
+        if is_news and options == self.options and not self.settled:
+            self.analysis, self._previewed = analysis, True
 
     def _remember(self, points: int, analysis: Analysis | None) -> None:
         # After a replay is wound back, later milestones lie in the future.
