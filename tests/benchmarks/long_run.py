@@ -14,12 +14,15 @@ import threading
 import time
 from contextlib import contextmanager
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import psutil
+import pyvisa
 from pymeasure.experiment import Worker
 from rich.console import Console
 
+from bams_drivers.link.transport import VisaTransport, send_without_delay
 from bams_lab.cli.simulation import simulated_lab
 from bams_lab.live.fitter import Fitter
 from bams_lab.live.measurement import Measurement
@@ -36,7 +39,7 @@ class Probe:
     def __init__(self, procedure):
         self.procedure = procedure
         self.notes = []
-        self.spectra = 0
+        self.spectra = self.questions = 0
         self.processor_seconds = {}
         self._spectrum = None
 
@@ -74,7 +77,27 @@ def long_run(points):
         lab_file = Path(folder) / "lab.toml"
         sweep = {"points": points, "rate": f"{18 / points} T/s"}  # A point a second.
         with simulated_lab(lab_file, clock=SteppedClock(), changes={"sweep": sweep}) as rig:
-            yield Probe(FieldSweep(load_lab(lab_file), out=folder, clock=rig.clock))
+            probe = Probe(FieldSweep(load_lab(lab_file), out=folder, clock=rig.clock))
+            read = VisaTransport.read
+
+            def counted(transport):
+                probe.questions += 1
+                return read(transport)
+
+            with patch.object(VisaTransport, "read", counted):
+                yield probe
+            probe.bare_seconds = bare_question(rig.endpoints["magnet"].address)
+
+
+def bare_question(address, times=20_000):
+    """The processor time that PyVISA alone takes to ask the same magnet for its field."""
+    manager = pyvisa.ResourceManager("@py")
+    with manager.open_resource(address, read_termination="\n", write_termination="\n") as magnet:
+        send_without_delay(magnet)
+        start = time.thread_time()
+        for _ in range(times):
+            magnet.query("FIELD:MAG?")
+        return (time.thread_time() - start) / times
 
 
 def in_terminal(probe, fitter):
@@ -119,6 +142,9 @@ def report(view, points):
     print(f" (first tenth {first:.2f}, last tenth {last:.2f})")
     procedure, viewing = probe.processor_milliseconds_a_point()
     print(f"  processor ms a point: procedure {procedure:.2f}, view {viewing:.2f}")
+    questions = probe.questions / len(probe.procedure.points)
+    bare = 1e3 * questions * probe.bare_seconds
+    print(f"  questions a point: {questions:.1f}, for which PyVISA alone takes {bare:.2f} ms")
     print(f"  spectra a second: {probe.spectra / np.ptp(times):.1f}")
     if view is in_window:
         late = 1e3 * np.diff(times) - HEARTBEAT_MILLISECONDS

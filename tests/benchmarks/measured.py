@@ -21,24 +21,29 @@ def summary(analysis):
     return analysis.verdict, [(carrier.type, carrier.status) for carrier in carriers]
 
 
-def outcome(sweep, firsts):
+def thinned_summaries(sweep, firsts):
+    return [summary(bams_lab.analyze_sweep(thinned(sweep, first))) for first in firsts]
+
+
+def outcome(sweep, again):
     start = time.perf_counter()
     whole = bams_lab.analyze_sweep(sweep)
     seconds = time.perf_counter() - start
-    again = [summary(bams_lab.analyze_sweep(thinned(sweep, first))) for first in firsts]
     firm = any(carrier.status == "resolved" for carrier in whole.carriers)
     return np.mean([one == summary(whole) for one in again]), firm, seconds
 
 
 def row(name, outcomes):
     same, firm, seconds = np.transpose(outcomes)
-    times = f"{np.median(seconds):.1f} s", f"{seconds.max():.1f} s"
+    times = f"{np.median(seconds):.2f} s", f"{seconds.max():.2f} s"
     return name, len(same), percent(same.mean()), int(firm.sum()), *times
 
 
 def rows(firsts):
     pairs = [(name, sweep) for name in SETS for sweep in measured_sweeps(name)]
-    outcomes = on_all_cores(outcome, [(sweep, firsts) for _, sweep in pairs])
+    thinnings = on_all_cores(thinned_summaries, [(sweep, firsts) for _, sweep in pairs])
+    # One at a time, as a user waits for it.
+    outcomes = [outcome(sweep, again) for (_, sweep), again in zip(pairs, thinnings, strict=True)]
     for name in SETS:
         yield row(name, [one for one, pair in zip(outcomes, pairs, strict=True) if pair[0] == name])
     yield [f"**{cell}**" for cell in row("All", outcomes)]

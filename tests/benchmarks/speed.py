@@ -1,7 +1,7 @@
 """Time and memory on one thread. Every fit is of fresh noise, so nothing is cached.
 
 The peer is timed too if it is installed:
-pip install Cython setuptools wheel && pip install --no-build-isolation ana_cont
+pip install Cython setuptools wheel && pip install --no-deps --no-build-isolation ana_cont
 """
 
 import os
@@ -105,10 +105,17 @@ def command_seconds(*arguments):
 
 def rows():
     bams_lab.analyze(*data(1000))
-    ours = median_seconds(bams_lab.fit_spectrum, 1000, 31, mobility=GRID)
+    # In turns, so that a slow spell of the machine falls on both.
+    turns = [
+        (
+            median_seconds(bams_lab.fit_spectrum, 1000, 15, mobility=GRID),
+            seconds(peer_fit, *data(1000)) if find_spec("ana_cont") else np.nan,
+        )
+        for _ in range(5)
+    ]
+    ours, peer = np.median(turns, axis=0)
     yield "`fit_spectrum`, 1000 fields × 1000 mobilities", f"{1e3 * ours:.1f} ms"
     if find_spec("ana_cont"):
-        peer = median_seconds(peer_fit, 1000, 5)
         yield (
             "The same with ana_cont's classic mode",
             f"{peer:.2f} s, {peer / ours:.0f} times as long",
@@ -116,7 +123,6 @@ def rows():
     grid, alphas = np.linspace(-2, 2, 300), np.geomspace(0.1, 1e4, 1000)
     paper = median_seconds(bams_lab.fit_spectrum, 500, 5, mobility=grid, alphas=alphas)
     yield "The paper's timing case, 500 × 300 at 1000 values of α", f"{paper:.2f} s"
-    # In turns, so that a slow spell of the machine falls on both sizes.
     turns = [(live_seconds(1000), live_seconds(100_000)) for _ in range(15)]
     (_, short), (adding, long) = np.median(turns, axis=0)
     yield "`LiveFit.add`, one point", f"{1e6 * adding:.1f} µs"
