@@ -25,7 +25,7 @@ from bams_lab.spectrum.grid import mobility_grid
 from bams_lab.spectrum.inversion import Recipe, invert
 from bams_lab.spectrum.noise import misfit_factor, roughness
 from bams_lab.spectrum.result import Spectrum
-from bams_lab.spectrum.spikes import confirmed_spikes
+from bams_lab.spectrum.spikes import confirmed_spikes, sparing_a_cusp
 
 # So many points that were left out are checked against the fit's own doubt, to bound the memory.
 _MOST_DOUBTED = 4096
@@ -185,4 +185,4 @@ def _spikes_by_fit(points: Points, fit: Fit) -> Mask:
     if left_out.size:
         doubt = np.linalg.norm(fit.slopes_at(curves.field[left_out]) @ fit.decomposition[1], axis=2)
         residual[:, left_out] /= np.hypot(1, doubt.T / error[:, left_out])
-    return confirmed_spikes(residual, points.spikes)
+    return sparing_a_cusp(curves, confirmed_spikes(residual, points.spikes))

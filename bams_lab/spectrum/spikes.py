@@ -11,6 +11,10 @@ from bams_lab.spectrum.noise import roughness, running_median
 _FEWEST_POINTS = 3 * MIN_POINTS
 # In standard deviations. Any spike that would be found is rougher than this.
 _ROUGH = 4.5
+# A cusp is followed over at least so many points beyond the suspects. In parts of its depth, it
+# makes no step back and no jump larger than these, and changes less over as many points again.
+_FLANK = 4
+_SETBACK, _JUMP, _LEVELS_OFF = 0.15, 0.7, 0.5
 
 
 def suspected_spikes(curves: Curves) -> Mask:
@@ -37,7 +41,24 @@ def suspected_spikes(curves: Curves) -> Mask:
         padded = np.pad(score, 2)
         highest = np.max([padded[k : k + len(score)] for k in range(5)], axis=0)
         suspect[kept[(score > threshold) & (score == highest)]] = True
-    return suspect
+    return sparing_a_cusp(curves, suspect)
+
+
+def sparing_a_cusp(curves: Curves, spikes: Mask) -> Mask:
+    """Without those at zero field to which ρxx bends from both sides: no accident does that."""
+    order = np.argsort(np.abs(curves.field), kind="stable")
+    inner = int(np.argmin(spikes[order]))
+    reach = inner + max(inner, _FLANK)
+    if not (inner and curves.bipolar and 2 * reach < len(curves)):
+        return spikes
+    rho = curves.rho[0, order]
+    depth = rho[reach] - rho[0]
+    steps = np.diff(rho[: reach + 1]) / (depth or np.inf)
+    levels_off = abs(rho[2 * reach] - rho[reach]) < _LEVELS_OFF * abs(depth)
+    if levels_off and steps.min() > -_SETBACK and steps.max() < _JUMP:
+        spikes = spikes.copy()
+        spikes[order[:inner]] = False
+    return spikes
 
 
 def is_smooth(scatter: Array) -> bool:

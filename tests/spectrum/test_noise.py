@@ -4,7 +4,7 @@ from scipy.signal import lfilter
 
 from bams_lab.spectrum.curves import Curves
 from bams_lab.spectrum.noise import effective_noise, estimate_noise
-from bams_lab.spectrum.spikes import suspected_spikes
+from bams_lab.spectrum.spikes import sparing_a_cusp, suspected_spikes
 from tests.samples import resistivity, sweep, two_peaks, zero_field_resistivity
 
 FIELD = np.linspace(-10, 10, 2000)
@@ -40,3 +40,18 @@ def test_a_burst_of_bad_readings_is_found_whole_even_on_a_steep_slope(length, si
     found = suspected_spikes(Curves(FIELD, rho, estimate_noise(FIELD, rho)))
 
     assert found[1300 : 1300 + length].all() and found.sum() <= length + 2
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_narrow_cusp_is_kept_and_a_burst_at_zero_field_is_not(seed):
+    field = np.linspace(-9, 9, 200)
+    plain = np.array([1 + (field / 30) ** 2, field / 100])
+    plain += np.random.default_rng(seed).normal(0, 2e-4, plain.shape)
+    cusp, burst = np.exp(-((field / 0.15) ** 2)), np.abs(field) < 0.1
+
+    def spikes(dip):
+        curves = Curves(field, plain - [0.07 * dip, 0 * dip], np.full(plain.shape, 2e-4))
+        return sparing_a_cusp(curves, burst), suspected_spikes(curves)
+
+    assert not any(found[burst].any() for found in spikes(cusp))
+    assert all(found[burst].all() for found in spikes(burst))
