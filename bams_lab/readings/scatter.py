@@ -7,7 +7,8 @@ shows the size of the errors that a symmetric fit cannot see.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import block_diag, cho_factor, cho_solve
+from scipy.linalg import block_diag, cholesky
+from scipy.linalg.lapack import dtrtri
 
 from bams_lab.physics import Array, Indices
 from bams_lab.repairs.faults import History
@@ -98,9 +99,10 @@ def _measured(
     sizes = np.maximum(usual, 1 / (np.einsum("kii->k", shapes) + 1e-6 / white.max()))
     sizes[is_white] = 1
     for _ in range(_ROUNDS):
-        total = np.tensordot(sizes, shapes, 1)
-        total[np.diag_indices_from(total)] += 1e-13 * total.diagonal().max()
-        inverse = cho_solve(cho_factor(total, check_finite=False), np.eye(len(data)))
+        total = (sizes @ flat).reshape(len(data), -1)
+        total.ravel()[:: len(data) + 1] += 1e-13 * total.diagonal().max()
+        root = dtrtri(cholesky(total.T, check_finite=False))[0]
+        inverse = root @ root.T
         pull = inverse @ data
         seen = sizes**2 * np.maximum(flat @ np.outer(pull, pull).ravel(), 0)
         freedom = sizes * np.maximum(flat @ inverse.ravel(), 0)

@@ -4,10 +4,12 @@
 antilocalisation has α = −1/2, and weak localisation α = 1.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.special import digamma
 
-from bams_lab.physics import ELEMENTARY_CHARGE, REDUCED_PLANCK
+from bams_lab.physics import ELEMENTARY_CHARGE, REDUCED_PLANCK, Array
 from bams_lab.readings.part import Trace
 
 _QUANTUM = ELEMENTARY_CHARGE**2 / (2 * np.pi**2 * REDUCED_PLANCK)
@@ -28,15 +30,11 @@ def localisation(trace: Trace) -> dict[str, float]:
     field, change = trace.field[inside], change[inside]
     if trace.bulk or len(field) < _FEWEST_FIELDS:
         return {}
-    dephasing = np.geomspace(1e-4 * field[-1], field[-1], 600)
-    ratio = dephasing[:, None] / field
-    # The fields are even in their logarithm, and a sweep's points in the field itself.
-    weight = np.sqrt(field)
-    forms = (digamma(0.5 + ratio) - np.log(ratio)) * weight
-    forms -= np.outer(forms @ weight / (weight @ weight), weight)
+    dephasing, weight, forms = _forms(tuple(field.tolist()))
     wanted = (change - change @ field / field.sum()) * weight
-    factors = forms @ wanted / np.sum(forms**2, axis=1)
-    missed = np.linalg.norm(wanted - factors[:, None] * forms, axis=1)
+    along = forms @ wanted
+    factors = along / np.einsum("ij,ij->i", forms, forms)
+    missed = np.sqrt(np.maximum(wanted @ wanted - factors * along, 0))
     best = int(np.argmin(missed))
     if best in (0, len(missed) - 1) or missed[best] > _MOST_MISSED * np.linalg.norm(wanted):
         return {}
@@ -45,3 +43,15 @@ def localisation(trace: Trace) -> dict[str, float]:
         "localisation_prefactor": float(factors[best] / _QUANTUM),
         "coherence_length_nm": float(1e9 * length),
     }
+
+
+@lru_cache(maxsize=4)  # An interval asks for the same fields many times.
+def _forms(fields: tuple[float, ...]) -> tuple[Array, Array, Array]:
+    """Values of Bφ, each field's weight, and for each Bφ the weighted form less its mean."""
+    field = np.array(fields)
+    dephasing = np.geomspace(1e-4 * field[-1], field[-1], 600)
+    ratio = dephasing[:, None] / field
+    # The fields are even in their logarithm, and a sweep's points in the field itself.
+    weight = np.sqrt(field)
+    forms = (digamma(0.5 + ratio) - np.log(ratio)) * weight
+    return dephasing, weight, forms - np.outer(forms @ weight / (weight @ weight), weight)
