@@ -1,5 +1,6 @@
 """Every command and snippet of the manual runs, and prints what the page says."""
 
+import csv
 import json
 import re
 import tomllib
@@ -11,7 +12,7 @@ import pytest
 from pytest import approx
 
 from bams_drivers import Voltmeter, find_model
-from bams_lab import Sweep, analyze, analyze_series, analyze_sweep
+from bams_lab import Sweep, analyze, analyze_sweep
 from bams_simulators import Sample
 from tests.drivers.rigs import IMPATIENT, wired
 from tests.manual import tutorial_files
@@ -21,28 +22,45 @@ from tests.manual.quoting import misquoted
 from tests.samples import Gas, sweep
 from tests.warning_examples import EXAMPLES, example
 
+TUTORIAL = "docs/tutorial.md"
+
 
 @pytest.fixture
-def desk(tmp_path, monkeypatch):
+def follow(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     # Starting a process costs more than these small fits do.
     monkeypatch.setattr("bams_lab.parallel.cores", lambda: 1)
     monkeypatch.setattr("bams_lab.live.process.FitProcess._call", lambda _, job, args: job(*args))
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-    with ExitStack() as stack:
-        yield Desk(stack)
+
+    def follow(page):
+        with ExitStack() as stack:
+            desk = Desk(stack)
+            for one in examples(page):
+                if one.language != "json":  # It has its own test.
+                    desk.follow(one)
+                    printed = "".join(capsys.readouterr())
+                    assert misquoted(one.output, printed) == [], f"{one.code}printed\n{printed}"
+
+    return follow
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if any(examples(page))])
-def test_a_page_can_be_followed(page, desk, capsys):
-    for one in examples(page):
-        if one.language != "json":  # It has its own test.
-            desk.follow(one)
-            printed = "".join(capsys.readouterr())
-            assert misquoted(one.output, printed) == [], f"{one.code}\nprinted\n{printed}"
-    assert [
-        name for name in re.findall(r"`(paper/.+?)`", PAGES[page]) if not Path(name).exists()
-    ] == []
+@pytest.mark.parametrize("page", [p for p in PAGES if p != TUTORIAL and any(examples(p))])
+def test_a_page_can_be_followed(page, follow):
+    follow(page)
+
+
+def test_the_tutorial_leads_to_a_table_that_holds_the_truth(follow):
+    follow(TUTORIAL)
+    assert all(Path(name).exists() for name in re.findall(r"`(paper/.+?)`", PAGES[TUTORIAL]))
+    with Path("paper/carriers.csv").open(encoding="utf-8") as table:
+        rows = list(csv.DictReader(table))
+    truth = [
+        band for kelvin in tutorial_files.TEMPERATURES for band in tutorial_files.bands(kelvin)
+    ]
+    for band, row in zip(truth, rows, strict=True):
+        assert float(row["mobility_low"]) < abs(band.mobility) * 1e4 < float(row["mobility_high"])
+        assert float(row["density_low"]) < band.density / 1e4 < float(row["density_high"])
 
 
 @pytest.mark.parametrize(
@@ -66,15 +84,6 @@ def test_the_tutorials_files_are_its_generators():
             for text in (committed, tutorial_files.text(kelvin))
         )
         np.testing.assert_allclose(*tables, rtol=1e-5)
-
-
-def test_the_tutorials_intervals_hold_the_truth():
-    sweeps = list(map(tutorial_files.read, tutorial_files.TEMPERATURES))
-    series = analyze_series(sweeps, share="density")
-    for kelvin, analysis in zip(tutorial_files.TEMPERATURES, series, strict=True):
-        for band, found in zip(tutorial_files.bands(kelvin), analysis.carriers, strict=True):
-            assert found.mobility_interval[0] < abs(band.mobility) < found.mobility_interval[1]
-            assert found.density_interval[0] < band.density < found.density_interval[1]
 
 
 def test_the_json_shown_has_the_keys_of_a_result():
