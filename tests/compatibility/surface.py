@@ -9,6 +9,7 @@ may add none to an X that has been released. Every other statement must simply s
 import ast
 import contextlib
 import enum
+import functools
 import inspect
 import io
 import json
@@ -113,10 +114,13 @@ def python_names():
             yield from _members(f"{package.__name__} returns {value.__name__}", value, named)
 
 
+_source = functools.cache(inspect.getsource)  # It parses a whole module each time.
+
+
 def _members(path, cls, named):
     ours = [base for base in cls.__mro__ if base.__module__.startswith("bams_")]
     names = {name for base in ours for name in (*vars(base), *inspect.get_annotations(base))}
-    names.update(re.findall(r"\bself\.(\w+)", "".join(map(inspect.getsource, ours))))
+    names.update(re.findall(r"\bself\.(\w+)", "".join(map(_source, ours))))
     for name in names & {*named, *getattr(cls, "__abstractmethods__", ())}:
         if not name.startswith("_"):
             yield f"{path}.{name}"
