@@ -42,7 +42,8 @@ def check(
     except LabError as error:
         raise InputError(str(error)) from None
     print(f"\nEstimated duration: {spoken(duration)}", end="")
-    print(", or less if the precision goal is met." if lab.sweep.precision_goal else ".")
+    may_end_early = lab.sweep.precision_goal or lab.sweep.adaptive
+    print(", or less if the live fit ends a sweep early." if may_end_early else ".")
     for caution in cautions(lab):
         print(f"Warning: {caution.message}")
     print("Not ready." if problems else "Ready to run.", "Nothing was changed.", flush=True)

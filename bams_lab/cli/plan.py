@@ -40,6 +40,7 @@ def describe_run(lab: Lab) -> str:
             _describe_source(lab),
             *_describe_wiring(lab),
             _describe_plan(lab),
+            *_describe_adapting(lab),
             *_describe_series(lab),
         )
     )
@@ -107,6 +108,24 @@ def _describe_plan(lab: Lab) -> str:
         words += f", at {', '.join(f'{kelvin:g}' for kelvin in plan.temperatures)} K"
     ending = "holds its field" if lab.magnet.at_end == "hold" else "ramps to zero"
     return f"{words}. Afterwards the magnet {ending}."
+
+
+def _describe_adapting(lab: Lab) -> Iterator[str]:
+    from bams_procedures.haste import MOST_HASTE
+    from bams_procedures.route import route_for
+
+    plan = lab.sweep
+    if not plan.adaptive:
+        return
+    route = " to ".join(f"{field:g}" for field in route_for(lab, 1, 0.0))
+    yield (
+        f"Adaptive: from zero field it measures from {route} T, and ends as soon as the live fit "
+        "has the full sweep's precision."
+    )
+    ways = ["steps are wider"] * (plan.mode == "stepped")
+    ways += ["the ramp is faster, within the magnet's limits"] * (plan.rate is not None)
+    if ways:
+        yield f"  Where noise allows, by up to {MOST_HASTE} times: {', and '.join(ways)}."
 
 
 def spoken(seconds: float) -> str:

@@ -25,5 +25,10 @@ class LiveAdvisor:
             return plan[0]
         return usual_fields(field, stop, points_left, self._reach)[0]
 
+    def finest_feature(self, sweep: int) -> float | None:
+        widths = [track.outlook.finest_feature for track in self._tracks_of(sweep)]
+        known = [width for width in widths if width is not None]
+        return min(known, default=None) if known == widths else None
+
     def _outlook(self, sweep: int) -> Outlook:
         return next((track.outlook for track in self._tracks_of(sweep)), Outlook())

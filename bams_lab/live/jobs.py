@@ -73,6 +73,7 @@ def catch_up(lead: bytes, sweep: Sweep, options: Options) -> Analysis | None:
 
 def _look_ahead(study: "Study", prospect: Prospect, advise: bool) -> Outlook:
     """A fit with the viewer's own options must not steer a run, whose result has none."""
+    from bams_lab.planning.adapting import adapt
     from bams_lab.planning.forecast import forecast
     from bams_lab.planning.goal import reason_to_stop
     from bams_lab.planning.placing import place_fields
@@ -86,7 +87,10 @@ def _look_ahead(study: "Study", prospect: Prospect, advise: bool) -> Outlook:
         return Outlook()
     end = Milestone(len(study.analysis.used) + len(fields), forecast(study, fields))
     reason = reason_to_stop(study, fields, goal) if advise and goal is not None else None
-    return Outlook(end, reason, placed)
+    finest = None
+    if advise and prospect.full_points is not None:
+        reason, finest = adapt(study, fields, prospect.full_points)
+    return Outlook(end, reason, placed, finest_feature=finest)
 
 
 def load(*modules: str) -> None:

@@ -104,6 +104,8 @@ class Measurement:
         self._copied += len(new)
         for number, group in groupby(zip(new, others, strict=True), key=lambda row: row[0].sweep):
             first, *further = self._recordings_of(number)
+            for recording in (first, *further):
+                recording.follow(self.run.routes.get(number, ()))
             self.current, rows = first.track, list(group)
             if good := [point for point, _ in rows if point.flag == "ok"]:
                 first.extend(good, [(point.rho_xx, point.rho_xy) for point in good])

@@ -31,6 +31,8 @@ class Prospect:
     """The relative precision at which the sweep may end."""
     leg: Leg | None = None
     """Given if its points are to be placed where they tell the most."""
+    full_points: int | None = None
+    """Given if the sweep is adaptive: those of the full sweep, whose precision it must reach."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,3 +43,5 @@ class Outlook:
     next_fields: tuple[float, ...] = ()
     """The rest of the leg."""
     failure: str | None = None
+    finest_feature: float | None = None
+    """The curves' least width in tesla, if an adaptive sweep may hasten."""

@@ -11,6 +11,7 @@ from bams_lab.findings import Finding
 from bams_lab.live.outlook import Leg, Prospect
 from bams_lab.live.run import Bar, Lab, Point, RunWarning
 from bams_lab.live.track import Track
+from bams_lab.planning.spacing import even_legs
 from bams_lab.sweep import Conditions, Sweep
 
 _RECENT = 1000
@@ -24,7 +25,8 @@ class Recording:
         self._plan, self._thickness = lab.sweep, bar.thickness
         self._held = 0
         self._columns = np.empty((5, 0))
-        self._turning_points: tuple[float, ...] = ()
+        self._route: tuple[float, ...] = ()
+        self._steps: list[int] = []
         self._planned = np.empty(0)
         nothing = np.empty(0)
         sweep = Sweep(
@@ -60,9 +62,7 @@ class Recording:
             temperature=float(np.median(recent)) if len(recent) else None,
         )
         self.track.sweep = from_successive(sweep) if math.isnan(sum(rho[-1])) else sweep
-        if self.track.points:
-            if not self._turning_points:
-                self._set_out_from(float(self.track.sweep.field[0]))
+        if self.track.points and self._route:
             self.track.prospect = self._prospect(points[-1])
 
     def warn(self, warnings: Sequence[RunWarning]) -> None:
@@ -73,21 +73,22 @@ class Recording:
         if findings != self.track.sweep.warnings:
             self.track.sweep = replace(self.track.sweep, warnings=findings)
 
-    def _set_out_from(self, field: float) -> None:
-        """The sweeps of a series alternate in direction."""
-        plan = self._plan
-        near, far = sorted((plan.start, plan.stop), key=lambda end: abs(end - field))
-        self._turning_points = (near, far, near)
-        out = np.linspace(near, far, plan.points)
-        self._planned = np.append(out, out[-2::-1]) if plan.legs == 2 else out
+    def follow(self, route: tuple[float, ...]) -> None:
+        """Expect the points along this route, once it is known."""
+        if route != self._route:
+            self._route, legs = route, even_legs(route, self._plan.step)
+            self._planned = np.concatenate([np.empty(0), *legs])
+            self._steps = [len(leg) for leg in legs]
 
     def _prospect(self, last: Point) -> Prospect:
-        plan, steps = self._plan, self._plan.points - 1
-        origin, end = self._turning_points[last.leg - 1 : last.leg + 1]
+        plan, steps = self._plan, self._steps[last.leg - 1]
+        before = sum(self._steps[: last.leg - 1])
+        origin, end = self._route[last.leg - 1 : last.leg + 1]
         if plan.placing == "informative":
             done = self.track.points - 1
-            leg = Leg(last.field, end, last.leg * steps - done)
+            leg = Leg(last.field, end, before + steps - done)
         else:
             fraction = min(max((last.field - origin) / (end - origin), 0.0), 1.0)
-            done, leg = round((last.leg - 1 + fraction) * steps), None
-        return Prospect(self._planned[done + 1 :], plan.precision_goal, leg)
+            done, leg = before + round(fraction * steps), None
+        full_points = plan.full_points if plan.adaptive else None
+        return Prospect(self._planned[done:], plan.precision_goal, leg, full_points)

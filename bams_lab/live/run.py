@@ -59,8 +59,9 @@ class Plan(Protocol):
     start: float
     stop: float
     reach: float
-    points: int
-    legs: int
+    step: float
+    full_points: int
+    adaptive: bool
     precision_goal: float | None
     placing: str
 
@@ -85,6 +86,7 @@ class Run(Protocol):
     lab: Lab | None
     points: Sequence[Point]
     other_samples: Sequence[Sequence[tuple[float, float]]]
+    routes: Mapping[int, tuple[float, ...]]
     conditions: Sequence[Mapping[str, float | str]]
     state: State
     outcome: Outcome | None

@@ -5,20 +5,20 @@ to the whole. So calibration, wander and the floor stay in the forecast, as they
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from bams_lab.analysis.account import Account
 from bams_lab.analysis.study import Study
-from bams_lab.carriers.carrier import Carrier, Interval, Shares
+from bams_lab.carriers.carrier import Carrier, Interval
 from bams_lab.judge.misfit import misfits
 from bams_lab.judge.posterior import Posterior
-from bams_lab.judge.standing import judge_carriers
+from bams_lab.judge.standing import DISTINCT, judge_carriers
 from bams_lab.physics import Array
 from bams_lab.planning.information import expected_noise, usable
-from bams_lab.readings.refine import refine
-from bams_lab.readings.search import RIVAL_MARGIN
+from bams_lab.readings.search import refit
 from bams_lab.readings.target import Target
 from bams_lab.repairs.faults import History
 from bams_lab.repairs.points import Points
@@ -27,32 +27,54 @@ from bams_lab.spectrum.curves import Curves, field_order
 # It bounds the time. The rest together seldom hold a twentieth of the probability.
 _MOST_READINGS = 8
 # Beyond this half-width, the present values are too loose to rehearse with.
-_WIDEST = 1.0
+WIDEST = 1.0
 
 
-@np.errstate(all="ignore")
 def forecast(study: Study, fields_to_come: Array) -> tuple[Carrier, ...]:
     """The study's carriers in their order, with the intervals and budgets expected at the end.
 
     It holds if the present reading is the true one. A misfit does not average away, so then no
     narrowing is promised.
     """
-    account, analysis = study.account, study.analysis
+    account, carriers = study.account, study.analysis.carriers
+    if account is None or misfits(account.fit):
+        return carriers
+    at_end = rehearse(study, fields_to_come)
+    if at_end is None or at_end is account.posterior:
+        return carriers
+    then = judge_carriers(at_end)
+    return tuple(_narrowed(carrier, counterpart(carrier, then)) for carrier in carriers)
+
+
+@np.errstate(all="ignore")
+def rehearse(study: Study, fields_to_come: Array) -> Posterior | None:
+    """The readings once those fields have been measured too. None if there is no telling."""
+    account = study.account
+    if account is None or study.analysis.method != "bams":
+        return None
     fields = np.asarray(fields_to_come, dtype=float)
     fields = fields[usable(study, fields)]
-    if account is None or misfits(account.fit) or analysis.method != "bams" or not fields.size:
-        return analysis.carriers
-    target = _rehearsal(study, account, fields)
-    best, *rivals = (fit.carried_to(target) for fit in account.posterior.fits[:_MOST_READINGS])
-    if (first := refine(target, best)) is None:
-        return analysis.carriers
-    others = (refine(target, reading, first.score + RIVAL_MARGIN) for reading in rivals)
-    at_end = judge_carriers(Posterior([first, *filter(None, others)]))
-    now = account.posterior.estimates[0].mobility
-    return tuple(
-        _narrowed(carrier, at_end[int(np.argmin(np.abs(now - carrier.mobility)))])
-        for carrier in analysis.carriers
-    )
+    if not fields.size:
+        return account.posterior
+    fits = refit(account.posterior.fits[:_MOST_READINGS], _rehearsal(study, account, fields))
+    return Posterior.of(fits) if fits else None
+
+
+def counterpart(carrier: Carrier, others: Sequence[Carrier]) -> Carrier | None:
+    like = {
+        abs(math.log(other.mobility / carrier.mobility)): other
+        for other in others
+        if other.type == carrier.type
+    }
+    return like[min(like)] if like and min(like) < math.log(DISTINCT) else None
+
+
+def half_widths(carrier: Carrier | None) -> Array:
+    """Of its whole intervals, in ln |μ| and ln n, and at most `WIDEST`."""
+    if carrier is None or carrier.budget is None:
+        return np.full(2, WIDEST)
+    both = carrier.budget.mobility, carrier.budget.density
+    return np.fmin([math.hypot(one.noise, one.calibration, one.model) for one in both], WIDEST)
 
 
 def _rehearsal(study: Study, account: Account, fields: Array) -> Target:
@@ -70,14 +92,11 @@ def _rehearsal(study: Study, account: Account, fields: Array) -> Target:
     return replace(target, givens=fit.target.givens)
 
 
-def _narrowed(now: Carrier, then: Carrier) -> Carrier:
+def _narrowed(now: Carrier, then: Carrier | None) -> Carrier:
     def scaled(interval: Interval | None, ratio: float) -> Interval | None:
         return interval and (interval[0] * ratio, interval[1] * ratio)
 
-    if (
-        then.budget is None
-        or not max(map(_whole, (then.budget.mobility, then.budget.density))) < _WIDEST
-    ):
+    if then is None or half_widths(then).max() == WIDEST:
         return now
     return replace(
         now,
@@ -85,7 +104,3 @@ def _narrowed(now: Carrier, then: Carrier) -> Carrier:
         density_interval=scaled(then.density_interval, now.density / then.density),
         budget=then.budget,
     )
-
-
-def _whole(shares: Shares) -> float:
-    return math.hypot(shares.noise, shares.calibration, shares.model)

@@ -1,5 +1,8 @@
 """Where to measure while nothing is known of the sample."""
 
+from collections.abc import Sequence
+from itertools import pairwise
+
 import numpy as np
 
 from bams_lab.physics import Array
@@ -15,6 +18,11 @@ def usual_fields(field: float, stop: float, points_left: int, reach: float) -> t
     """The rest of a leg from `field`, ending at `stop`. `reach` is the sweep's largest |B|."""
     edges = cells(field, stop, reach)
     return spread(edges, usual_steps(edges, reach), points_left)
+
+
+def even_legs(route: Sequence[float], step: float) -> list[Array]:
+    """For each leg, its fields after the first, about `step` apart."""
+    return [np.linspace(a, b, max(round(abs(b - a) / step), 1) + 1)[1:] for a, b in pairwise(route)]
 
 
 def cells(field: float, stop: float, reach: float) -> Array:

@@ -1,110 +1,109 @@
-"""Magnet time that informative placing and a precision goal save on stepped sweeps.
+"""Magnet time that `adaptive = true` saves on lifelike samples, and what it costs in precision.
 
-python -m tests.benchmarks.time_saved [SAMPLES]
+python -m tests.benchmarks.time_saved [FIRST_SEED [SAMPLES]]
 """
 
 import sys
-from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
-from bams_lab.planning.forecast import forecast
-from bams_lab.planning.goal import half_width
-from tests.benchmarks.tables import on_all_cores
-from tests.planning.stepping import Stepping
-from tests.samples import nearest, random_gases
+from bams_lab.planning.forecast import half_widths
+from bams_procedures.duration import ramp_time
+from tests.benchmarks.tables import on_all_cores, percent, print_table
+from tests.planning.adaptive import LIMIT, SLOWEST_LIMIT, Bench, lab_with
+from tests.samples import nearest
+from tests.scores import covered
 
-LIMIT, GOAL, POINTS, FEWER = 9.0, 0.02, 201, 101
-SECONDS_PER_TESLA = 100
-DWELLS = (10, 60)
-BASELINE = f"even, {POINTS} points"
-
-
-def sample(seed):
-    rng = np.random.default_rng([seed, 7])
-    gases = random_gases(rng, rng.integers(1, 4), LIMIT)
-    level = np.exp(rng.uniform(np.log(1e-4), np.log(3e-3)))
-    noise = {"constant": level, "relative": level * (seed % 2), "mixing": rng.uniform(-0.05, 0.05)}
-    return Stepping(gases, noise, seed)
-
-
-def widest(carriers):
-    return min(max(map(half_width, carriers), default=np.inf), 10)
+SWEEPS = {
+    "Continuous": {},
+    "Out and back": {"out_and_back": True},
+    "At 0.45 T/min": {"rate": SLOWEST_LIMIT / 2},
+    "Stepped, 30 s a point": {"mode": "stepped", "settle": 30.0},
+}
+# Ways of half the ramp, taken blindly. They show why an adaptive sweep takes neither.
+HALVES = {
+    "Blind: one polarity": (0.0, LIMIT, 0.0),
+    "Blind: 7.1 and −1.9 T": (0.0, 7.1, -1.9),
+}
 
 
-def outcome(stepping, study):
-    field, carriers = study.analysis.sweep.field, study.analysis.carriers
-    covered = []
-    for gas in stepping.gases:
-        # A carrier that was not found counts as two intervals that missed.
-        found = nearest(carriers, gas)
-        for truth, name in ((abs(gas.mobility), "mobility"), (gas.density, "density")):
-            low, high = getattr(found, f"{name}_interval", (0, 0))
-            covered.append(low <= truth <= high)
-    return {
-        "points": len(field),
-        "ramp": np.abs(np.diff([0, *field, 0])).sum(),
-        "widest": widest(carriers),
-        "right": len(carriers) == len(stepping.gases),
-        "covered": covered,
+class Outcome(NamedTuple):
+    full_seconds: float
+    seconds: float
+    widening: list
+    """Of each interval of each true band that both sweeps find."""
+    full_covered: list
+    covered: list
+    """For each true band that is found, whether both intervals hold the truth."""
+    missed: int
+    gained: int
+
+
+def found(analysis, band):
+    """The carrier that is no suspect, and lies within a factor of 2.5 of the band."""
+    carrier = nearest([one for one in analysis.carriers if one.status != "suspect"], band)
+    return carrier if carrier and abs(np.log(carrier.mobility / band.mobility)) < 0.92 else None
+
+
+def outcome(bench, full, short, seconds):
+    bands = bench.sample.bands
+    both = [[found(one.analysis, band) for band in bands] for one in (full, short)]
+    pairs = list(zip(*both, strict=True))
+    return Outcome(
+        *seconds,
+        [half_widths(own) / half_widths(other) for other, own in pairs if own and other],
+        *([all(covered(c, b)) for c, b in zip(one, bands, strict=True) if c] for one in both),
+        sum(bool(other) and not own for other, own in pairs),
+        sum(bool(own) and not other for other, own in pairs),
+    )
+
+
+def compare(seed):
+    bench, plain = Bench.drawn(seed), lab_with()
+
+    def from_zero_to_zero(full, short):
+        seconds = [one.seconds + ramp_time(plain, one.field, 0.0) for one in (full, short)]
+        return outcome(bench, full, short, seconds)
+
+    sweeps = {
+        name: [bench.sweep(lab_with(**keys, adaptive=adaptive)) for adaptive in (False, True)]
+        for name, keys in SWEEPS.items()
     }
+    outcomes = {name: from_zero_to_zero(*pair) for name, pair in sweeps.items()}
+
+    # In a series a sweep begins where the last one ended, and no full sweep wastes any ramp.
+    full, first = sweeps["Continuous"]
+    second = bench.sweep(lab_with(adaptive=True), first.field)
+    third = bench.sweep(lab_with(adaptive=True), second.field)
+    across = ramp_time(plain, -LIMIT, LIMIT)
+    for name, short in (("Second of a series", second), ("Third of a series", third)):
+        outcomes[name] = outcome(bench, full, short, (across, short.seconds))
+    for name, route in HALVES.items():
+        outcomes[name] = from_zero_to_zero(full, bench.sweep(plain, route=route))
+    return outcomes
 
 
-def compare(stepping, start):
-    even = np.linspace(start, LIMIT, POINTS)
-    placed = stepping.informative_fields(start, LIMIT, FEWER)
-    studies = {
-        BASELINE: stepping.study(even),
-        f"even, {FEWER} points": stepping.study(np.linspace(start, LIMIT, FEWER)),
-        f"informative, {FEWER} points": stepping.study(placed),
-        f"even, {POINTS} points, goal": stepping.until_goal(even, GOAL, 10)[0],
-        f"informative, {FEWER} points, goal": stepping.until_goal(placed, GOAL)[0],
-    }
-    half = POINTS // 2
-    expected = widest(forecast(stepping.study(even[:half]), even[half:]))
-    outcomes = {name: outcome(stepping, study) for name, study in studies.items()}
-    return outcomes, expected / outcomes[BASELINE]["widest"]
+def row(name, outcomes):
+    all_of = Outcome(*zip(*outcomes, strict=True))
+    widening = np.concatenate([one for own in all_of.widening for one in own])
+    return (
+        name,
+        f"{np.mean(all_of.full_seconds) / 60:.0f}",
+        percent(1 - sum(all_of.seconds) / sum(all_of.full_seconds)),
+        "{:.2f}, {:.2f}".format(*np.percentile(widening, [50, 90])),
+        ", ".join(percent(np.mean(np.hstack(of))) for of in (all_of.covered, all_of.full_covered)),
+        f"{sum(all_of.missed)} of {sum(map(len, all_of.full_covered))}",
+        sum(all_of.gained),
+    )
 
 
-def row(name, outcomes, baseline):
-    def column(key, of=outcomes):
-        return np.array([one[key] for one in of])
-
-    def seconds(of, dwell):
-        return np.sum(column("ramp", of) * SECONDS_PER_TESLA + column("points", of) * dwell)
-
-    saved = [1 - seconds(outcomes, dwell) / seconds(baseline, dwell) for dwell in DWELLS]
-    cells = [
-        f"{column('points').mean():.0f}",
-        f"{column('ramp').mean():.1f}",
-        *(f"{100 * part:.0f} %" for part in saved),
-        f"{np.median(column('widest') / column('widest', baseline)):.2f}",
-        f"{100 * np.mean(column('widest') <= GOAL):.0f} %",
-        f"{100 * column('right').mean():.0f} %",
-        f"{100 * np.mean(np.concatenate([one['covered'] for one in outcomes])):.0f} %",
-    ]
-    return f"| {name} | {' | '.join(cells)} |"
-
-
-def main(samples=16):
-    for start in (-LIMIT, 0.0):
-        results, forecasts = defaultdict(list), []
-        for outcomes, ratio in on_all_cores(compare, [(sample(k), start) for k in range(samples)]):
-            forecasts.append(ratio)
-            for name, one in outcomes.items():
-                results[name].append(one)
-        heads = [f"{start:g} to {LIMIT:g} T".replace("-", "−"), "Points", "Ramp (T)"]
-        heads += [f"Saved, {dwell} s a point" for dwell in DWELLS]
-        heads += ["Widest interval", f"Within {100 * GOAL:g} %", "Right count", "Coverage"]
-        print(f"| {' | '.join(heads)} |\n|{'---|' * len(heads)}")
-        for name, outcomes in results.items():
-            print(row(name, outcomes, results[BASELINE]))
-        low, middle, high = np.percentile(forecasts, [10, 50, 90])
-        print(
-            f"\nForecast at half way, over the widest interval at the end: median {middle:.2f}, "
-            f"10th to 90th percentile {low:.2f} to {high:.2f}.\n",
-            flush=True,
-        )
+def main(first_seed=1000, samples=16):
+    results = on_all_cores(compare, [(seed,) for seed in range(first_seed, first_seed + samples)])
+    print_table(
+        ["Sweep", "Full (min)", "Saved", "Width ratio", "Covered", "Missed", "Gained"],
+        (row(name, [one[name] for one in results]) for name in results[0]),
+    )
 
 
 if __name__ == "__main__":

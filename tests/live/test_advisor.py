@@ -35,6 +35,36 @@ def test_the_sweep_ends_once_the_goal_is_met_and_says_what_could_hide(tmp_path, 
     assert "incomplete_run" not in [warning.code for warning in analysis.warnings]
 
 
+def test_an_adaptive_sweep_hastens_and_ends_soon_after_zero_field(tmp_path, fitter):
+    sweep = {"mode": "stepped", "points": 121, "adaptive": True}
+    with held_run(tmp_path, 0, sweep) as run, run.in_background():
+        watched = Watched(run, fitter)
+        outlook = watched.measure_up_to(42).outlook
+        assert outlook.reason_to_stop is None
+        assert outlook.finest_feature == pytest.approx(1 / 0.8, rel=0.05)
+        while (track := watched.measurement.current).sweep.field[-1] > -2:
+            run.limit = track.points + 1
+            until(lambda: run.waiting)
+            watched.measurement.poll()
+        watched.until(lambda: track.settled)
+        (analysis,) = watched.conclude().analyses
+
+    field = analysis.sweep.field
+    assert (field[0], field.max()) == pytest.approx((0, 9), abs=1e-3)
+    assert -3.5 < field[-1] < -2 and len(field) < 80
+    assert mobilities(analysis) == pytest.approx([-0.8, 0.2], rel=0.02)
+    assert {"hastened", "ended_early"} <= {warning.code for warning in analysis.warnings}
+
+
+def test_samples_side_by_side_hasten_only_as_far_as_all_allow():
+    tracks = [Track.of_whole("sweep", two_carrier_sweep(), {}) for _ in range(2)]
+    advisor = LiveAdvisor(lambda sweep: tracks, 9.0)
+    tracks[0].outlook = Outlook(finest_feature=2.0)
+    assert advisor.finest_feature(1) is None
+    tracks[1].outlook = Outlook(finest_feature=0.0)
+    assert advisor.finest_feature(1) == 0.0
+
+
 def test_stepped_points_go_where_the_fit_places_them(tmp_path, fitter):
     sweep = {"mode": "stepped", "points": 41, "placing": "informative"}
     with held_run(tmp_path, 0, sweep) as run, run.in_background():
