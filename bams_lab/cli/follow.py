@@ -45,7 +45,7 @@ def follow(
     from bams_lab.live.fitter import Fitter
     from bams_lab.live.follower import Follower
 
-    checked_share(share)
+    shared = checked_share(share)
     check_destinations([file], report, out)
     options = fitting.keywords()
     if options.get("method") == "all":  # The other methods have their say at the end.
@@ -58,7 +58,7 @@ def follow(
         if (window := None if headless else open_window(fitter, closes_itself=as_json)) is None:
             in_terminal(follower, fitter, lambda: follower.finished)
         else:
-            window.follow(follower)
+            window.follow(follower, None if alone else tuple(shared))
             window.watch()
     if file.is_dir():
         if follower.seen is None:

@@ -1,4 +1,4 @@
-"""The sweeps of a saved file. Each is fitted alone first, and then all together as by `analyze`."""
+"""The sweeps of a file. Each is fitted alone first, and then all together as by `analyze`."""
 
 import logging
 from collections.abc import Sequence
@@ -15,35 +15,53 @@ from bams_lab.sweep import Sweep
 log = logging.getLogger(__name__)
 
 
-class SavedFile:
-    def __init__(self, name: str, sweeps: Sequence[Sweep]) -> None:
-        self.tracks = [Track.of_whole(name, sweep, {}) for sweep in sweeps]
-        self.share: tuple[str, ...] = ()
+class Joint:
+    """The tracks of one file. Those that are complete are analysed together."""
+
+    def __init__(self, tracks: Sequence[Track], share: tuple[str, ...] = ()) -> None:
+        """The list of `tracks` may grow."""
+        self.tracks, self.share = tracks, share
         self.problem: str | None = None
         """Why the sweeps could not be analysed together."""
         self._joined: tuple[Batch, list[Analysis | None]] | None = None
 
     @property
     def batch(self) -> Batch:
-        return Batch([(track.sweep, track.options) for track in self.tracks], self.share)
+        return Batch([(track.sweep, track.options) for track in self._members], self.share)
+
+    @property
+    def ready(self) -> bool:
+        """Whether each has been fitted alone."""
+        return all(track.settled for track in self._members)
 
     @property
     def settled(self) -> bool:
         """Whether the results on show are the final ones."""
-        is_joined = len(self.tracks) < 2 or self._joined == (self.batch, self._analyses)
-        return is_joined and all(track.settled for track in self.tracks)
+        is_joined = len(self._members) < 2 or self._joined == (self.batch, self._analyses)
+        return is_joined and self.ready
+
+    @property
+    def _members(self) -> list[Track]:
+        return [track for track in self.tracks if track.complete and track.points]
 
     @property
     def _analyses(self) -> list[Analysis | None]:
-        return [track.analysis for track in self.tracks]
+        return [track.analysis for track in self._members]
 
     def accept(
         self, batch: Batch, analyses: Sequence[Analysis | None], problem: str | None = None
     ) -> None:
-        if batch == self.batch and all(track.settled for track in self.tracks):
-            for track, analysis in zip(self.tracks, analyses, strict=False):
+        if batch == self.batch and self.ready:
+            for track, analysis in zip(self._members, analyses, strict=False):
                 track.analysis = analysis or track.analysis
             self._joined, self.problem = (batch, self._analyses), problem
+
+
+class SavedFile(Joint):
+    """One that was opened, so that its sweeps may be questioned."""
+
+    def __init__(self, name: str, sweeps: Sequence[Sweep]) -> None:
+        super().__init__([Track.of_whole(name, sweep, {}) for sweep in sweeps])
 
 
 class Joiner:
@@ -51,11 +69,11 @@ class Joiner:
 
     def __init__(self) -> None:
         self._process = FitProcess()
-        self._request: tuple[SavedFile, Batch, Future[list[Analysis | None]]] | None = None
+        self._request: tuple[Joint, Batch, Future[list[Analysis | None]]] | None = None
 
-    def poll(self, files: Sequence[SavedFile]) -> None:
+    def poll(self, files: Sequence[Joint]) -> None:
         if self._request is None:
-            due = (f for f in files if not f.settled and all(t.settled for t in f.tracks))
+            due = (f for f in files if not f.settled and f.ready)
             if (next_file := next(due, None)) is not None:
                 batch = next_file.batch
                 self._request = next_file, batch, self._process.submit(errands.analyze, batch)

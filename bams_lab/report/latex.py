@@ -14,7 +14,10 @@ from bams_lab.report.table import carrier_table, density_unit, hall_cells, print
 if TYPE_CHECKING:
     from bams_lab.analysis.result import Analysis
 
-_DIGITS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
+_DIGITS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹₋₀₁₂₃₄₅₆₇₈₉", "-0123456789" * 2)
+_LONGEST_TITLE = 12
+"""Beside a longer one the numbers would leave the page, so it gets a row of its own."""
+_RULE = r"\hline\noalign{\smallskip}"
 _SPELLED = {
     **{character: "\\" + character for character in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -35,10 +38,20 @@ _SPELLED = {
     "×": r"$\times$",
     "·": r"$\cdot$",
     "°": r"$^\circ$",
-    "ß": r"\ss{}",
-    "ø": r"\o{}",
+    "≈": r"$\approx$",
+    "⁄": "/",
+    # After ? or !, it would turn that upside down.
+    "`": "{}`",
+    **{
+        letter: f"\\{name}{{}}"
+        for letter, name in zip(
+            "ßøØæÆłŁı", ("ss", "o", "O", "ae", "AE", "l", "L", "i"), strict=True
+        )
+    },
 }
-_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
+_ACCENTS = dict(
+    zip("\u0300\u0301\u0302\u0303\u0306\u0308\u030a\u030c\u0327", "`'^~u\"rvc", strict=True)
+)
 _GREEK = dict(
     zip(
         "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ",
@@ -57,10 +70,14 @@ def latex_table(analyses: Sequence[Analysis]) -> str:
     is_mixed = len({one.sweep.bulk for one in analyses}) > 1
     headings = carrier_table((), any(one.sweep.bulk for one in analyses)).headings
     columns = (0, 1, 2, 4, 5)
-    rows = [["Sweep", *(headings[column] for column in columns)]]
+    headings_row = ["Sweep", *(headings[column] for column in columns)]
     if is_mixed:
-        rows[0][3] = "Density"
-    for analysis, title in zip(analyses, titles(analyses), strict=True):
+        headings_row[3] = "Density"
+    names = titles(analyses)
+    is_beside = len(names) > 1 and max(map(len, names)) <= _LONGEST_TITLE
+    start = 0 if is_beside else 1
+    head, body = _row(headings_row[start:]), []
+    for analysis, title in zip(analyses, names, strict=True):
         quoted = [carrier for carrier in analysis.carriers if carrier.status != "suspect"]
         table = carrier_table(quoted, analysis.sweep.bulk)
         own = [[row[column] for column in columns] for row in table.rows]
@@ -70,29 +87,38 @@ def latex_table(analyses: Sequence[Analysis]) -> str:
             row[2] += f" {density_unit(analysis.sweep.bulk)[0]}"
         if analysis.verdict == "invalid" or not own:
             own = [["–", "–", "–", "–", analysis.verdict]]
-        rows += [["" if place else title, *row] for place, row in enumerate(own)]
-    start = 0 if len(analyses) > 1 else 1
-    head, *body = (" & ".join(map(as_latex, row[start:])) + r" \\" for row in rows)
-    at = f" at {analyses[0].sweep.title}" if start and analyses[0].sweep.title else ""
+        if len(names) > 1 and not is_beside:
+            body.append(rf"\multicolumn{{{len(columns)}}}{{l}}{{\emph{{{as_latex(title)}}}}} \\")
+        body += [_row(["" if place else title, *row][start:]) for place, row in enumerate(own)]
+    at = f" at {names[0]}" if len(names) == 1 and analyses[0].sweep.title else ""
     caption = [f"Carriers{at}, with 95 % intervals and their shares of the conductivity."]
     lines = (
         r"\begin{table*}",
         r"\centering",
         rf"\caption{{{as_latex(' '.join(caption + given_lines(analyses)))}}}",
+        r"\smallskip\small\setlength{\tabcolsep}{3.5pt}",
         rf"\begin{{tabular}}{{{'llrrrl'[start:]}}}",
-        *(r"\hline", head, r"\hline", *body, r"\hline"),
+        *(_RULE, head, _RULE, *body, r"\hline"),
         r"\end{tabular}",
         r"\end{table*}",
     )
     return "\n".join(lines) + "\n"
 
 
+def _row(cells: Sequence[str]) -> str:
+    return " & ".join(map(as_latex, cells)) + r" \\"
+
+
 def as_latex(text: str) -> str:
     """In ASCII, and such that no text from a file becomes a command."""
-    parts = re.split("([⁻⁰¹²³⁴-⁹]+)", unicodedata.normalize("NFC", printable(text)))
+    parts = re.findall(
+        "([⁻⁰¹²³⁴-⁹]+)|([₋₀-₉]+)|(.)", unicodedata.normalize("NFC", printable(text)), re.S
+    )
     return "".join(
-        f"$^{{{part.translate(_DIGITS)}}}$" if place % 2 else "".join(map(_character, part))
-        for place, part in enumerate(parts)
+        _character(plain)
+        if plain
+        else f"${'^' if up else '_'}{{{(up or down).translate(_DIGITS)}}}$"
+        for up, down, plain in parts
     )
 
 
@@ -106,4 +132,4 @@ def _character(character: str) -> str:
         return "?"
     if marks and marks[0] in _ACCENTS and base.isalpha():
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
-    return "".join(_character(one) for one in (base, *marks) if one.isascii())
+    return "".join(_character(one) for one in (base, *marks) if not unicodedata.combining(one))

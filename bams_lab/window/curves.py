@@ -1,6 +1,6 @@
 """ρxx and ρxy with the fit over them, and the residuals below."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pyqtgraph as pg
@@ -32,13 +32,14 @@ class Channel:
     """The two plots of one component."""
 
     def __init__(self, index: int) -> None:
-        self._index = index
+        self._index, self._residual_limit = index, 0.0
         self.box = PickingBox()
         self.plot = style.new_plot("", "ρ", box=self.box)
         self.plot.getAxis("left").enableAutoSIPrefix(True)
         self.plot.getAxis("bottom").setStyle(showValues=False)
         self.residual_plot = style.new_plot("B (T)", "residual / σ")
         self.residual_plot.setXLink(self.plot)
+        self.residual_plot.getAxis("left").align_with(self.plot.getAxis("left"))
         self.residual_plot.setMouseEnabled(y=False)
         self.residual_plot.hideButtons()
         self.residual_plot.addItem(pg.InfiniteLine(0, angle=0, pen=pg.mkPen(style.FIT_COLOR)))
@@ -68,9 +69,10 @@ class Channel:
         self.omitted.setData(*self._thinned(track.whole.select(track.omitted)))
 
     def draw_overlays(self, overlays: Mapping[Track, str]) -> None:
-        self.overlays.clear()
-        for track, color in overlays.items():
-            self.overlays.add(style.new_line(color, 1), *self._thinned(track.sweep)).setZValue(-1)
+        lines = self.overlays.keep(len(overlays), lambda: style.new_line(style.MUTED, 1))
+        for line, (track, color) in zip(lines, overlays.items(), strict=True):
+            line.setData(*self._thinned(track.sweep), pen=color)
+            line.setZValue(-1)
 
     def draw_fit(self, analysis: Analysis | None, rival: Rival | None) -> None:
         if analysis is None or analysis.fit is None or analysis.noise is None:
@@ -91,10 +93,16 @@ class Channel:
         residuals = (values - fit) / analysis.noise[self._index]
         drawn = style.thinned(residuals, in_view[analysis.used[in_view]])
         self.residuals.setData(field[drawn], residuals[drawn])
-        limit = float(np.nanmax(np.abs(residuals[drawn]), initial=4.0))
-        self.residual_plot.setYRange(-limit, limit, padding=0.08)
-        tick = float(f"{0.7 * limit:.0e}")
-        self.residual_plot.getAxis("left").setTicks([[(t, f"{t:g}") for t in (-tick, 0, tick)]])
+        self._make_room(float(np.nanmax(np.abs(residuals[drawn]), initial=4.0)))
+
+    def _make_room(self, residual: float) -> None:
+        """In steps, so that the axis stands still and need not be drawn again."""
+        if not 0.6 * self._residual_limit < residual <= self._residual_limit:
+            limit = self._residual_limit = 1.2 * residual
+            self.residual_plot.setYRange(-limit, limit, padding=0.02)
+            tick = float(f"{0.62 * limit:.0e}")
+            ticks = [(value, f"{value:g}") for value in (-tick, 0, tick)]
+            self.residual_plot.getAxis("left").setTicks([ticks])
 
     def _shade(self, low: float, high: float) -> None:
         regions = ((-_BEYOND, -high), (-low, low), (high, _BEYOND))
@@ -124,7 +132,7 @@ def _fitted_range(analysis: Analysis) -> tuple[float, float]:
 
 def _line(field: Array, values: Array, among: Indices, gap: float) -> tuple[Array, Array]:
     """Each branch in order of field, with breaks between them and across a `gap` about zero."""
-    drawn = style.thinned(values, among, 600)
+    drawn = style.thinned(values, among)
     pieces = [np.empty((2, 0))]
     for branch in split_branches(field[drawn]) if len(drawn) else ():
         rows = drawn[branch][np.argsort(field[drawn][branch])]
@@ -172,7 +180,10 @@ class Curves(QWidget):
         self._new_track, self._new_data = style.News(), style.News()
         self._new_fit, self._new_overlays = style.News(), style.News()
 
-    def draw(self, track: Track, overlays: Mapping[Track, str], rival: Rival | None) -> None:
+    def draw(
+        self, track: Track, overlays: Mapping[Track, str], rival: Rival | None
+    ) -> Iterator[None]:
+        """In steps."""
         spans = [track.span, *(other.span for other in overlays)]
         span = (min(low for low, _ in spans), max(high for _, high in spans))
         if self._new_track(track) or span != self._span:
@@ -187,9 +198,11 @@ class Curves(QWidget):
         if self._new_fit(track.analysis, rival, self._zoom):
             for channel in self.channels:
                 channel.draw_fit(track.analysis, rival)
+        yield
         if self._new_overlays(self._zoom, *(other.sweep for other in overlays)):
             for channel in self.channels:
                 channel.draw_overlays(overlays)
+                yield
 
     def _show_whole_span(self) -> None:
         for channel in self.channels:

@@ -44,7 +44,7 @@ class FileActions:
     def poll(self) -> None:
         for future in [future for future in self._pending if future.done()]:
             self._pending.pop(future)(future)
-        self._joiner.poll([source.saved for source in self._opened.values() if source.saved])
+        self._joiner.poll(self._sweeps.joints)
 
     def finish(self) -> None:
         """Let an export that has begun reach the disk."""

@@ -1,6 +1,7 @@
-"""A logarithmic axis that stays readable at any zoom."""
+"""An axis that stays readable at any zoom, also as a logarithmic one."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
@@ -9,12 +10,29 @@ from bams_lab.report.table import superscript
 
 _NARROW = 0.7
 """Decades. Within less, ticks are evenly spaced numbers, as on a linear axis."""
+LEAST_WIDTH, _BESIDE_NUMBERS = 58, 27
+"""Pixels, of an upright axis: in all, and for its title."""
 
 Ticks = list[tuple[float | None, list[float]]]
 
 
 class LogAxis(pg.AxisItem):  # type: ignore[misc]
     """Labels decades, and the steps between them only where there is room."""
+
+    sets_own_width = True
+
+    def generateDrawSpecs(self, painter: Any) -> Any:
+        """An upright axis makes room for long numbers, and otherwise keeps still."""
+        specs = super().generateDrawSpecs(painter)
+        if self.orientation == "left" and self.sets_own_width:
+            width = max(LEAST_WIDTH, round(self.textWidth) + _BESIDE_NUMBERS)
+            if width != self.fixedWidth:
+                self.setWidth(width)
+        return specs
+
+    def align_with(self, other: "LogAxis") -> None:
+        self.sets_own_width = False
+        other.geometryChanged.connect(lambda: self.setWidth(other.fixedWidth))
 
     def logTickValues(self, minVal: float, maxVal: float, size: float, stdTicks: Ticks) -> Ticks:
         low, high = np.clip([minVal, maxVal], -300, 300)

@@ -2,6 +2,8 @@
 
 import logging
 import time
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer
@@ -19,6 +21,7 @@ from bams_lab.live.feed import Status
 from bams_lab.live.fitter import Fitter
 from bams_lab.live.follower import Follower
 from bams_lab.live.replay import Replay
+from bams_lab.live.saved import Joint
 from bams_lab.live.track import Options
 from bams_lab.window import widgets
 from bams_lab.window.assumptions import Assumptions
@@ -34,7 +37,7 @@ from bams_lab.window.transport import Transport
 log = logging.getLogger(__name__)
 
 TICK_MILLISECONDS = 100
-DRAWING_SHARE = 0.15
+DRAWING_SHARE = 0.1
 """Of one core. Drawing holds the interpreter lock, which the instruments' thread needs too."""
 LONGEST_FRAME = 1.0
 
@@ -48,22 +51,28 @@ class MainWindow(RunWindow):
         self.replay: Replay | None = None
         self.transport: Transport | None = None
         self.follower: Follower | None = None
+        self._played: Source | None = None
+        self._joints: list[Joint] = []
+        self._share: tuple[str, ...] | None = None
         self._drawn_at = self._cpu_at_drawing = 0.0
         self._drawing_failed = False
         self.setWindowTitle("bams-lab")
         self.setAcceptDrops(True)
         self.statusBar()  # From the start, so that its first message moves nothing.
         self._timer = QTimer(self, interval=TICK_MILLISECONDS)
-        self._timer.timeout.connect(self._tick)
+        self._timer.timeout.connect(self._step)
+        self._steps: Iterator[None] = iter(())
 
     def play(self, replay: Replay, file: Path, reading: Options) -> None:
         self.replay, self.transport = replay, Transport(replay)
-        self.sweeps.include(Source(file, replay.tracks, reading))
+        self._played = Source(file, replay.tracks, reading, Joint(replay.tracks))
+        self.sweeps.include(replace(self._played, joint=None))
         self.centralWidget().layout().addWidget(self.transport)
         self.setWindowTitle(f"{file.name} – bams-lab")
 
-    def follow(self, follower: Follower) -> None:
-        self.follower = follower
+    def follow(self, follower: Follower, share: tuple[str, ...] | None = ()) -> None:
+        """Finished sweeps are analysed as a series, unless `share` is None."""
+        self.follower, self._share = follower, share
         self.setWindowTitle(f"Following {follower.path.name} – bams-lab")
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -129,22 +138,20 @@ class MainWindow(RunWindow):
         header.addWidget(self.abort_button)
         return header
 
-    def _tick(self) -> None:
+    def _step(self) -> None:
+        """A tick is taken in steps, between which Qt paints and the user is heard."""
+        try:
+            next(self._steps)
+        except StopIteration:
+            self._steps = self._tick()
+            self._timer.setInterval(TICK_MILLISECONDS)
+        else:
+            self._timer.setInterval(0)
+
+    def _tick(self) -> Iterator[None]:
         status = self.poll_runs()
-        if self.replay is not None and self.transport is not None:
-            playback = self.replay.poll()
-            self.transport.draw()
-            if status is None:
-                status = playback
-                self.sweeps.follow(self.replay.current)
-        if (follower := self.follower) is not None:
-            followed = follower.poll()
-            status = status or followed
-            for file, tracks in follower.files:
-                self.sweeps.include(Source(file, tracks, follower.reading))
-            self.sweeps.follow(follower.current)
-            if follower.finished:
-                self.close()
+        playback, followed = self._poll_replay(leads=status is None), self._poll_follower()
+        status = status or playback or followed
         for measurement in self.measurements:
             if not measurement.run.only_to_zero:
                 self.sweeps.include(Source(measurement.file, measurement.tracks))
@@ -154,33 +161,62 @@ class MainWindow(RunWindow):
         # The run's sweep goes first, because its advisor depends on the fit.
         first = [self.measurement and self.measurement.current, self.sweeps.shown]
         self._fitter.poll([track for track in first if track] + self.sweeps.tracks)
-        played = follower is None and (self.replay is None or self.replay.finished)
+        played = self.follower is None and (self.replay is None or self.replay.finished)
         if self.idle and played and not self.files.busy and not self.attended:
             self.close()
         self.readouts.draw(status or Status())
-        self._draw_if_due()
+        yield from self._draw_if_due()
+
+    def _poll_replay(self, *, leads: bool) -> Status | None:
+        if self.replay is None or self.transport is None or self._played is None:
+            return None
+        status = self.replay.poll()
+        self.transport.draw()
+        # Sooner, each sweep that ends would cut short the analysis of those before it.
+        joint = self._played.joint if self.replay.finished else None
+        self.sweeps.include(replace(self._played, joint=joint))
+        if leads:
+            self.sweeps.follow(self.replay.current)
+        return status
+
+    def _poll_follower(self) -> Status | None:
+        if (follower := self.follower) is None:
+            return None
+        status = follower.poll()
+        for place, (file, tracks) in enumerate(follower.files):
+            if self._share is not None and place == len(self._joints):
+                self._joints.append(Joint(tracks, self._share))
+            joint = self._joints[place] if self._joints else None
+            self.sweeps.include(Source(file, tracks, follower.reading, joint))
+        self.sweeps.follow(follower.current)
+        if follower.finished:
+            self.close()
+        return status
 
     def _draw_soon(self) -> None:
         self._drawn_at = 0.0
 
-    def _draw_if_due(self) -> None:
+    def _draw_if_due(self) -> Iterator[None]:
         now, cpu = time.monotonic(), time.thread_time()
-        pause = min((cpu - self._cpu_at_drawing) / DRAWING_SHARE, LONGEST_FRAME)
         track = self.sweeps.shown
-        if track is None or (self.manager.is_running() and now - self._drawn_at < pause):
+        if track is None:
             return
-        self._drawn_at, self._cpu_at_drawing = now, cpu
+        pause = min((cpu - self._cpu_at_drawing) / DRAWING_SHARE, LONGEST_FRAME)
         try:
             source = self.sweeps.source_of(track)
             self.assumptions.draw(track, source.saved)
-            self.results.draw(track, source.saved, self.assumptions.rival)
-            self.plots.curves.picker.follow(track if source.saved else None)
+            rival = self.assumptions.rival
+            if not self.manager.is_running() or now - self._drawn_at >= pause:
+                self._drawn_at, self._cpu_at_drawing = now, cpu
+                self.plots.curves.picker.follow(track if source.saved else None)
+                self._share_button.setVisible(len(source.tracks) > 1)
+                if self.tabs.currentWidget() is self.plots:
+                    yield from self.plots.draw(track, self.sweeps.overlays, rival)
+                elif self.tabs.currentWidget() is self.series:
+                    yield from self.series.draw(self.sweeps.series, track)
+            # The numbers are cheap, and never wait for the plots' turn.
+            self.results.draw(track, source.joint, rival)
             self.sweeps.draw()
-            self._share_button.setVisible(len(source.tracks) > 1)
-            if self.tabs.currentWidget() is self.plots:
-                self.plots.draw(track, self.sweeps.overlays, self.assumptions.rival)
-            elif self.tabs.currentWidget() is self.series:
-                self.series.draw(self.sweeps.series, track)
         except Exception:
             # Once, not ten times a second for the rest of the night.
             if not self._drawing_failed:

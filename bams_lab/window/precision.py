@@ -27,11 +27,15 @@ class PrecisionPlot:
         )
         self.plot.addItem(self.goal, ignoreBounds=True)
         self.marks = style.Layer(self.plot)
-        self._news = style.News()
+        self._drawn: object = None
 
     def draw(self, track: Track) -> None:
-        if not self._news(track.history, track.analysis, track.outlook, track.complete):
+        # Between two milestones nothing moves by more than a few pixels.
+        moment = track.analysis if track.complete else len(track.history)
+        state = (track, moment, track.options, track.outlook.forecast is None)
+        if state == self._drawn:
             return
+        self._drawn = state
         self.marks.clear()
         self.plot.legend.clear()
         shown = narrowings(track)

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QFrame, QTextBrowser
 from bams_lab.analysis.result import Analysis
 from bams_lab.carriers.carrier import Carrier, Rival
 from bams_lab.live.narrowing import narrowing_table
-from bams_lab.live.saved import SavedFile
+from bams_lab.live.saved import Joint
 from bams_lab.live.track import Track
 from bams_lab.report.besides import further_lines
 from bams_lab.report.table import (
@@ -48,7 +48,7 @@ class ResultsPanel(QTextBrowser):
         self.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 50))
         self._html = ""
 
-    def draw(self, track: Track, file: SavedFile | None, rival: Rival | None) -> None:
+    def draw(self, track: Track, file: Joint | None, rival: Rival | None) -> None:
         html = _describe(track, file, rival)
         if html != self._html:
             self._html, scrolled = html, self.verticalScrollBar().value()
@@ -56,7 +56,7 @@ class ResultsPanel(QTextBrowser):
             self.verticalScrollBar().setValue(scrolled)
 
 
-def _describe(track: Track, file: SavedFile | None, rival: Rival | None) -> str:
+def _describe(track: Track, file: Joint | None, rival: Rival | None) -> str:
     parts = [f"<h3 style='margin:0'>{escape(track.label)}</h3>"]
     analysis = track.analysis
     if track.problem is not None:
@@ -83,13 +83,13 @@ def _describe(track: Track, file: SavedFile | None, rival: Rival | None) -> str:
     return "".join([*parts, _muted(track.sweep.source)])
 
 
-def _verdict(track: Track, analysis: Analysis, file: SavedFile | None) -> str:
+def _verdict(track: Track, analysis: Analysis, file: Joint | None) -> str:
     verdict = track.verdict
     name = verdict.capitalize() + ("" if track.judged else " so far")
     count = f"{analysis.used.sum()} of {len(analysis.used)} points fitted"
     if track.complete and not track.settled:
         count = "Fitting again…"
-    elif file is not None and not file.settled:
+    elif track.complete and file is not None and not file.settled:
         count = "Fitted alone so far. Analysing the series as one…"
     return (
         f"<table width='100%' cellpadding='6' bgcolor='{VERDICT_COLOR[verdict]}' "

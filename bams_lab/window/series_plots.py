@@ -1,7 +1,7 @@
 """Carriers and spectra against temperature, or another condition."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from html import escape
 
 import numpy as np
@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QLabel
 
 from bams_lab.live.track import Track
 from bams_lab.physics import CM2_PER_M2, Array
+from bams_lab.report.figures.series import WITHOUT_SCALE
 from bams_lab.report.table import density_unit, with_error
 from bams_lab.series.following import CarrierSeries
 from bams_lab.series.laws import Law
@@ -50,15 +51,18 @@ class SeriesPlots(widgets.Page):
         self._mobilities, self._densities = style.Layer(self.mobility), style.Layer(self.density)
         self._news = style.News()
 
-    def draw(self, tracks: Sequence[Track], shown: Track | None = None) -> None:
-        """Where conditions nest, the series that `shown` belongs to."""
+    def draw(self, tracks: Sequence[Track], shown: Track | None = None) -> Iterator[None]:
+        """In steps. Where conditions nest, the series that `shown` belongs to."""
         analyses = [track.analysis for track in tracks if track.judged and track.analysis]
         if self._news(shown, *analyses):
             found = Series(analyses).trends
             self.show_content(bool(found))
             if found:
                 own = (one for one in found if shown and shown.analysis in one.scan.members)
-                self._draw_carriers(trend := next(own, found[0]))
+                trend = next(own, found[0])
+                yield
+                self._draw_carriers(trend)
+                yield
                 self.maps.draw(spectrum_map(trend.scan))
 
     def _draw_carriers(self, trend: Trend) -> None:
@@ -70,22 +74,25 @@ class SeriesPlots(widgets.Page):
         self._densities.clear()
         unit, scale = density_unit(analyses[0].sweep.bulk)
         self.density.setLabel("left", f"n ({unit})", color=style.INK)
+        layers = {"mobility": (self._mobilities, CM2_PER_M2), "density": (self._densities, scale)}
+        unscaled = list(filter(trend.lacks_scale, layers))
         of_each_sign: Counter[str] = Counter()
         entries = [escape(describe_conditions(scan.fixed))] if scan.fixed else []
         for series in trend.carriers:
             x = np.log10(series.values) if scan.is_thermal else series.values
             symbol, mark = style.symbol(of_each_sign[series.type])
             of_each_sign[series.type] += 1
-            _draw_values(self._mobilities, x, series, "mobility", CM2_PER_M2, symbol)
-            _draw_values(self._densities, x, series, "density", scale, symbol)
+            for quantity, (layer, factor) in layers.items():
+                values = series.with_limits(quantity, calibrated=quantity not in unscaled)
+                _draw_values(layer, x, series, factor * values, symbol)
             color = style.CARRIER_COLOR[series.type]
             laws = [law for law in trend.laws if law.carrier == series.name]
             for law in laws:
-                is_mobility = law.quantity == "mobility"
-                (self._mobilities if is_mobility else self._densities).add(
+                layer, factor = layers[law.quantity]
+                layer.add(
                     style.new_line(color, style=style.DASHED),
                     np.log10(law.places) if scan.is_thermal else law.places,
-                    np.log10(np.abs(law.values) * (CM2_PER_M2 if is_mobility else scale)),
+                    np.log10(np.abs(law.values) * factor),
                 )
             words = ", ".join(map(_in_words, laws))
             entries.append(style.key_entry(color, mark, series.name + (words and f": {words}")))
@@ -93,6 +100,8 @@ class SeriesPlots(widgets.Page):
             entries.append(style.key_entry(style.MUTED, "○", "uncertain"))
         if any(analysis.verdict == "invalid" for analysis in analyses):
             entries.append(style.key_entry(style.MUTED, "///", "invalid sweep"))
+        if unscaled:
+            entries.append(style.key_entry(style.MUTED, "|", WITHOUT_SCALE))
         self.key.setText(" &nbsp; &nbsp; ".join(entries))
         for plot in (self.mobility, self.density):
             plot.enableAutoRange()
@@ -106,15 +115,13 @@ def _in_words(law: Law) -> str:
 
 
 def _draw_values(
-    layer: style.Layer, x: Array, series: CarrierSeries, quantity: str, scale: float, symbol: str
+    layer: style.Layer, x: Array, series: CarrierSeries, with_limits: Array, symbol: str
 ) -> None:
     """With their intervals. The symbols of carriers that are not resolved are hollow."""
     color, carriers = style.CARRIER_COLOR[series.type], series.carriers
-    values = np.abs([getattr(carrier, quantity) for carrier in carriers])
-    intervals = [getattr(carrier, f"{quantity}_interval") for carrier in carriers]
-    limits = np.transpose([both or (v, v) for both, v in zip(intervals, values, strict=True)])
+    values, limits = with_limits[0], with_limits[1:]
     below, above = np.abs(np.log10(np.clip(limits / values, 1 / _WIDEST_BAR, _WIDEST_BAR)))
-    y = np.log10(values * scale)
+    y = np.log10(values)
     layer.add(style.new_line(style.faded(color, 0.3), 1), x, y)
     bars = pg.ErrorBarItem(x=x, y=y, top=above, bottom=below, pen=style.faded(color, 0.7))
     layer.add(bars, ignoreBounds=True)

@@ -71,8 +71,9 @@ class SpectrumPlot:
         else:
             self.plot.setYRange(0, self._top, padding=0)
         self._shade(spectrum)
-        self.labels.clear()
-        if spectrum is not None:
+        if spectrum is None:
+            self.labels.clear()
+        else:
             self._label(carriers, spectrum)
 
     def _draw_side(self, kind: str, spectrum: Spectrum | None) -> None:
@@ -86,12 +87,12 @@ class SpectrumPlot:
         self._bands[kind].setData(*outline)
 
     def _draw_overlays(self, spectra: Mapping[str, Spectrum]) -> None:
-        self.overlays.clear()
         self._write_key(with_overlays=bool(spectra))
+        lines = iter(self.overlays.keep(2 * len(spectra), lambda: style.new_line(style.MUTED)))
         for color, spectrum in spectra.items():
-            self.overlays.add(style.new_line(color, 1.2), *_side(spectrum, "electron"))
-            line = style.new_line(color, 1.2, style=style.DASHED)
-            self.overlays.add(line, *_side(spectrum, "hole"))
+            for kind, dashes in (("electron", style.SOLID), ("hole", style.DASHED)):
+                pen = pg.mkPen(color, width=1, style=dashes)
+                next(lines).setData(*_side(spectrum, kind), pen=pen)
 
     def _write_key(self, *, with_overlays: bool) -> None:
         entries = [style.key_entry(c, "■", f"{kind}s") for kind, c in style.CARRIER_COLOR.items()]
@@ -142,13 +143,15 @@ class SpectrumPlot:
             x, y = _side(spectrum, carrier.type)
             peaks.append((y[np.abs(x - at) < 0.1].max(initial=0.0), at, carrier))
         placed: list[tuple[float, float]] = []
-        for height, at, carrier in sorted(peaks, key=lambda peak: peak[0]):
+        labels = self.labels.keep(len(peaks), lambda: pg.TextItem(anchor=(0.5, 1)))
+        peaks.sort(key=lambda peak: peak[0])
+        for label, (height, at, carrier) in zip(labels, peaks, strict=True):
             height = max([height, *(y + line for x, y in placed if abs(x - at) < width)])
             placed.append((at, height))
             text = style.mobility_text(carrier) + ("" if carrier.status == "resolved" else "?")
             is_suspect = carrier.status == "suspect"
             color = style.MUTED if is_suspect else style.CARRIER_COLOR[carrier.type]
-            label = self.labels.add(pg.TextItem(text, color, anchor=(0.5, 1)), ignoreBounds=True)
+            label.setText(text, color)
             label.setPos(at, height)
 
 

@@ -1,5 +1,6 @@
 """The look that all plots share, and what keeps drawing them cheap."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from PySide6.QtGui import QColor
 from bams_lab.carriers.carrier import Carrier
 from bams_lab.physics import CM2_PER_M2, Array, Indices
 from bams_lab.report.table import ELECTRON_COLOR, HOLE_COLOR, format_value
-from bams_lab.window.log_axis import LogAxis
+from bams_lab.window.log_axis import LEAST_WIDTH, LogAxis
 
 INK = "#22272e"
 MUTED = "#6a737d"
@@ -18,8 +19,11 @@ DATA_COLOR = "#51606f"
 FIT_COLOR = "#f08c00"
 SHADE = QColor(110, 120, 135, 36)
 CARRIER_COLOR = {"electron": ELECTRON_COLOR, "hole": HOLE_COLOR}
+SOLID = Qt.PenStyle.SolidLine
 DASHED = Qt.PenStyle.DashLine
 DOTTED = Qt.PenStyle.DotLine
+_MOST_DRAWN = 400
+"""About a point for each pixel across a plot."""
 _SIDES = ("left", "bottom", "right", "top")
 _SYMBOLS = (("o", "●"), ("s", "■"), ("t1", "▲"), ("d", "◆"), ("t", "▼"), ("star", "★"))
 _OVERLAY_COLORS = (
@@ -79,7 +83,7 @@ def new_plot(
         for axis in (near, far):
             axis.logMode = letter in log
             axis.setStyle(maxTextLevel=int(axis.logMode))
-    plot.getAxis("left").setWidth(58)
+    plot.getAxis("left").setWidth(LEAST_WIDTH)
     plot.setMenuEnabled(False)
     return plot
 
@@ -95,19 +99,28 @@ def new_line(color: Any, width: float = 1.5, **pen: Any) -> pg.PlotCurveItem:
 def new_shade() -> pg.LinearRegionItem:
     shade = pg.LinearRegionItem(movable=False, brush=SHADE, pen=pg.mkPen(None))
     shade.setZValue(-10)
+    for edge in shade.lines:
+        edge.hide()  # Or each would be painted, with no ink.
     return shade
 
 
 class Layer:
-    """Items of a plot that are thrown away and made anew together."""
+    """Items of a plot whose number varies."""
 
     def __init__(self, plot: pg.PlotItem) -> None:
         self.items: list[Any] = []
         self._plot = plot
 
     def clear(self) -> None:
-        while self.items:
+        self.keep(0, object)
+
+    def keep(self, count: int, make: Callable[[], Any]) -> list[Any]:
+        """So many items, to be given new data. That is much faster than making them anew."""
+        while len(self.items) > count:
             self._plot.removeItem(self.items.pop())
+        while len(self.items) < count:
+            self.add(make())
+        return self.items
 
     def add(self, item: Any, *data: Any, **placing: Any) -> Any:
         if data:
@@ -130,7 +143,7 @@ class News:
         return any(old is not new for old, new in zip(seen, objects, strict=True))
 
 
-def thinned(values: Array, among: Indices, limit: int = 1000) -> Indices:
+def thinned(values: Array, among: Indices, limit: int = _MOST_DRAWN) -> Indices:
     """About `limit` of the indices `among`, in order: a fair sample, and every spike besides."""
     if len(among) <= 2 * limit:
         return among

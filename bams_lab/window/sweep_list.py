@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from bams_lab.live.saved import SavedFile
+from bams_lab.live.saved import Joint, SavedFile
 from bams_lab.live.track import Options, Track
 from bams_lab.window import style, widgets
 
@@ -30,8 +30,13 @@ class Source:
     tracks: Sequence[Track]
     reading: Options = field(default_factory=dict)
     """The keywords that `read_sweeps` was given."""
-    saved: SavedFile | None = None
-    """If it was opened, rather than measured, followed or replayed."""
+    joint: Joint | None = None
+    """If the window analyses them together. A run does that itself, at its end."""
+
+    @property
+    def saved(self) -> SavedFile | None:
+        """If it was opened, rather than measured, followed or replayed."""
+        return self.joint if isinstance(self.joint, SavedFile) else None
 
 
 @dataclass(eq=False)
@@ -67,6 +72,10 @@ class SweepList(QWidget):
     @property
     def tracks(self) -> list[Track]:
         return list(self._rows)
+
+    @property
+    def joints(self) -> list[Joint]:
+        return list(dict.fromkeys(filter(None, (row.source.joint for row in self._rows.values()))))
 
     @property
     def shown(self) -> Track | None:

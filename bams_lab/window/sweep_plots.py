@@ -1,6 +1,6 @@
 """The plots of the sweep on show."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from PySide6.QtCore import Qt
 
@@ -22,10 +22,15 @@ class SweepPlots(widgets.Page):
         both = widgets.new_splitter(Qt.Orientation.Vertical, {self.curves: 5, lower: 4})
         super().__init__(both, _WELCOME)
 
-    def draw(self, track: Track, overlays: Mapping[Track, str], rival: Rival | None) -> None:
+    def draw(
+        self, track: Track, overlays: Mapping[Track, str], rival: Rival | None
+    ) -> Iterator[None]:
+        """In steps."""
         self.show_content(True)
-        self.curves.draw(track, overlays, rival)
-        self.spectrum.draw(track, overlays)
         # A sweep that was never seen to grow has no history, and the spectrum gets the room.
         self.precision.canvas.setVisible(not track.complete or len(track.history) > 1)
-        self.precision.draw(track)
+        yield from self.curves.draw(track, overlays, rival)
+        self.spectrum.draw(track, overlays)
+        yield
+        if not self.precision.canvas.isHidden():
+            self.precision.draw(track)

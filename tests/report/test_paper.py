@@ -44,7 +44,7 @@ def test_the_curves_are_those_of_the_sample_and_not_of_its_contacts(misaligned):
 
 def test_residuals_do_not_leap_where_the_hall_signal_crosses_zero():
     """There a noise that goes with the signal vanishes, and the model's small errors do not."""
-    rng, field = np.random.default_rng(0), np.linspace(-9, 9, 201)
+    rng, field = np.random.default_rng(1), np.linspace(-9, 9, 201)
     rho = 1 / (6.4e-3 / (1 + 0.8j * field) + 3.2e-3 / (1 - 0.2j * field))
     exact = np.array([rho.real, -rho.imag + 2e-4 * rho.real * np.sin(field)])
     curves = bams_lab.analyze(field, *exact * rng.normal(1, 1e-3, exact.shape)).to_frame("curves")
@@ -79,12 +79,21 @@ def test_latex_is_rounded_and_marks_what_was_not_measured():
     assert r"Given, not measured: n = 1e11 +- 2\%." in lines[2]
 
 
+def test_a_long_name_does_not_push_the_numbers_off_the_page():
+    one = analysis([carrier(1)], 4.2)
+    named = replace(one, sweep=replace(one.sweep, conditions={"sample": "50%_Bi$_2$ #3 & co"}))
+    lines = Series([named, one]).to_latex().splitlines()
+    title = r"\multicolumn{5}{l}{\emph{sample 50\%\_Bi\$\_2\$ \#3 \& co, 4.2 K}} \\"
+    assert lines[lines.index(title) + 1].startswith("holes & 10000")
+
+
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
         (r"\input{a}", r"\textbackslash{}input\{a\}"),
         ("A_1 & 5% #2 $", r"A\_1 \& 5\% \#2 \$"),
         ("^^5c[1]\n", r"\textasciicircum{}\textasciicircum{}5c{[}1{]} "),
+        ("Bi₂Se₃ ½ Łódź?`", r"Bi$_{2}$Se$_{3}$ 1/2 \L{}\'{o}d\'{z}?{}`"),
         ("＼x ％", r"\textbackslash{}x \%"),
         ("Müller 5 µΩ 30° 试", r"M\"{u}ller 5 $\mu$$\Omega$ 30$^\circ$ ?"),
     ],

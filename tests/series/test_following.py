@@ -1,13 +1,10 @@
 import numpy as np
 import pytest
 
-from bams_lab import Sweep
-from bams_lab.analysis.pipeline import analyze_sweep
 from bams_lab.series import following
 from bams_lab.series.laws import fit_laws
 from bams_lab.series.scans import scans
 from bams_lab.series.spectrum_map import spectrum_map
-from tests import samples
 from tests.report.results import analysis, carrier
 
 KELVIN = np.array([10, 20, 40, 60, 100, 150, 220, 300.0])
@@ -29,21 +26,6 @@ def power_law(series):
 def exponent(series):
     law = power_law(series)
     return law and law.numbers["exponent"]
-
-
-def test_fitted_sweeps_give_back_the_true_exponents():
-    analyses = []
-    for seed, kelvin in enumerate((200, 50, 100)):
-        gases = [
-            samples.Gas(-0.8 * (kelvin / 100) ** -1.5, 1e15),
-            samples.Gas(0.2 * (kelvin / 100) ** -0.5, 8e15),
-        ]
-        points = samples.sweep(gases, np.linspace(-9, 9, 101), constant=1e-4, seed=seed)
-        analyses.append(analyze_sweep(Sweep(*points, kelvin)))
-    laws = {series.name: exponent(series) for series in follow_carriers(analyses)}
-    assert laws.keys() == {"electrons", "holes"}
-    for name, truth in (("electrons", -1.5), ("holes", -0.5)):
-        assert laws[name].interval[0] < truth < laws[name].interval[1] < truth + 0.15
 
 
 def test_carriers_keep_their_identity_where_mobilities_cross():

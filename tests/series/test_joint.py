@@ -35,8 +35,10 @@ def test_a_shared_density_pins_a_carrier_that_has_become_too_slow():
     assert high / low < (alone.mobility_interval[1] / alone.mobility_interval[0]) ** 0.5
     assert holes(tied[-1]).shared == ("density",)
     assert not any("contradicts_known" in codes(one) for one in tied)
-    power = next(law for law in tied.laws if law.carrier == "holes")
-    assert power.numbers["exponent"].value == pytest.approx(-1.5, abs=0.05)
+    powers = {law.carrier: law.numbers["exponent"] for law in tied.laws if law.name == "power"}
+    for name, truth in (("electrons", 0), ("holes", -1.5)):
+        assert truth - 0.15 < powers[name].interval[0] < truth < powers[name].interval[1]
+        assert powers[name].value == pytest.approx(truth, abs=0.05)
 
 
 def test_an_activated_density_gives_its_energy_and_cannot_be_shared():

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from bams_lab.window.curves import Curves
 from bams_lab.window.log_axis import LogAxis
 from bams_lab.window.style import thinned
 
@@ -30,3 +31,14 @@ def test_a_logarithmic_axis_has_labels_at_any_zoom(qapp, low, high, expected):
     axis.setRange(np.log10(low), np.log10(high))
     levels = axis.tickValues(*axis.range, 500)
     assert expected <= {label for _, ticks in levels for label in axis.tickStrings(ticks, 1, None)}
+
+
+def test_long_numbers_get_room_beside_the_title_and_the_plots_stay_aligned(qtbot):
+    qtbot.addWidget(curves := Curves())
+    curves.resize(900, 400)
+    curves.show()
+    xx = curves.channels[0]
+    axis, below = (plot.getAxis("left") for plot in (xx.plot, xx.residual_plot))
+    xx.plot.setYRange(123.45671, 123.45679)
+    needed = curves.fontMetrics().horizontalAdvance("123.45672") + curves.fontMetrics().height()
+    qtbot.waitUntil(lambda: below.width() == axis.width() > needed)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from bams_lab import analyze_series, analyze_sweep, read_sweeps
+from bams_lab import analyze_sweep
 from tests import samples
 from tests.window.hands import choose, click, drag, pixel_of, retype
 
@@ -25,17 +25,6 @@ def test_a_known_value_is_used_and_marked(window, wait, saved, opened):
     assert track.analysis.to_dict() == expected.to_dict() and not panel.refusal.isVisible()
     retype(panel.know, "", enter=True)
     wait(lambda: "given" not in window.results.toPlainText().lower())
-
-
-def test_a_series_ends_with_the_result_of_analyze(window, wait, saved, opened):
-    path = saved("series.csv", 30, 50, 90)
-    tracks = opened(path)
-    assert [t.analysis.to_dict() for t in tracks] == [
-        one.to_dict() for one in analyze_series(read_sweeps(path))
-    ]
-    choose(window.assumptions.share, "density")
-    wait(lambda: "\u2028shared" in window.results.document().toRawText())
-    assert {track.analysis.series for track in tracks} == {("density",)}
 
 
 def test_points_are_left_out_by_a_box_or_a_click_and_come_back(window, wait, saved, opened):

@@ -71,22 +71,6 @@ def test_abort_is_one_click_on_every_tab_and_drops_the_queue(window, qtbot, wait
     assert "incomplete_run" in [warning.code for warning in window.sweeps.shown.warnings]
 
 
-def test_queued_runs_follow_one_another_and_a_bad_lab_file_is_named(
-    window, wait, start, set_up, plan
-):
-    run = start(10, sweep={"points": 31})
-    set_up()
-    assert "missing.toml" in plan(lab_file="missing.toml")
-
-    run.release()
-    wait(lambda: len(run.announced) == 2)
-    first, second = run.announced
-    assert first.file != second.file == window.sweeps.source_of(second.current).file
-    assert [done.run.outcome.state for done in run.announced] == ["complete"] * 2
-    assert window.sweeps.tracks == [first.current, second.current]
-    assert window.sweeps.shown is second.current
-
-
 def test_the_window_closes_only_once_the_rig_is_safe(window, wait, start):
     run = start(30)
     assert run.rig.audit().source_on

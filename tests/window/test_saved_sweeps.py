@@ -9,7 +9,8 @@ from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QDialogButtonBox, QLineEdit
 
-from bams_lab import analyze_sweep, read_sweeps
+from bams_lab import analyze_series, analyze_sweep, read_sweeps
+from bams_lab.live.follower import Follower
 from bams_lab.live.replay import Replay
 from bams_lab.window.file_dialog import FileDialog
 from bams_lab.window.reading_dialog import ReadingDialog
@@ -87,19 +88,18 @@ def test_dragging_the_field_window_refits(window, qtbot, wait, saved, opened):
     wait(lambda: track.settled and track.analysis.used.sum() > 115)
 
 
-def test_an_earlier_sweep_is_overlaid_when_ticked(window, wait, saved, opened):
-    (earlier,) = opened(saved("earlier.csv", 50))
-    opened(saved("later.csv", 100))
-    overlays, item = window.plots.curves.channels[0].overlays, window.sweeps.list.item(0)
+def test_a_series_is_joined_overlaid_plotted_and_refitted_as_one(window, wait, saved, opened):
+    tracks = opened(path := saved("series.csv", 30, 50, 90))
+    joined = analyze_series(read_sweeps(path))
+    assert [track.analysis.to_dict() for track in tracks] == [one.to_dict() for one in joined]
+
+    overlays, item = window.plots.curves.channels[0].overlays, window.sweeps.list.item(2)
     item.setCheckState(Qt.CheckState.Checked)
     wait(lambda: overlays.items and window.plots.spectrum.overlays.items)
-    assert np.array_equal(overlays.items[0].getData()[1], earlier.sweep.rho_xx)
+    assert np.array_equal(overlays.items[0].getData()[1], tracks[2].sweep.rho_xx)
     item.setCheckState(Qt.CheckState.Unchecked)
     wait(lambda: not overlays.items and not window.plots.spectrum.overlays.items)
 
-
-def test_a_series_is_plotted_against_temperature_and_refitted_as_one(window, wait, saved, opened):
-    tracks = opened(saved("series.csv", 30, 50, 90))
     plots = window.series
     window.tabs.setCurrentWidget(plots)
     wait(plots.canvas.isVisible)
@@ -110,6 +110,10 @@ def test_a_series_is_plotted_against_temperature_and_refitted_as_one(window, wai
     peaks = plots.maps.images["hole"].image.argmax(axis=1)
     assert peaks[0] > peaks[1] > peaks[2]
 
+    choose(window.assumptions.share, "density")
+    wait(lambda: "\u2028shared" in window.results.document().toRawText())
+    assert {track.analysis.series for track in tracks} == {("density",)}
+
     window.tabs.setCurrentWidget(window.plots)
     field_window = window.plots.curves.field_window
     field_window.boxes[0].setValue(1.0)
@@ -117,8 +121,10 @@ def test_a_series_is_plotted_against_temperature_and_refitted_as_one(window, wai
     assert [track.options for track in tracks] == [{"min_field": 1.0}] * 3
 
 
-def test_what_is_exported_is_the_fit_on_show(window, wait, saved, opened, tmp_path):
-    (track,) = opened(saved("one.csv", 50))
+def test_the_fit_on_show_is_exported_and_never_over_a_measurement(
+    window, wait, saved, opened, tmp_path
+):
+    (track,) = opened(path := saved("one.csv", 50))
     window.plots.curves.field_window.boxes[1].setValue(6.0)
     (tmp_path / "one-results").mkdir()
     window.files.export_folder(tmp_path)
@@ -132,11 +138,7 @@ def test_what_is_exported_is_the_fit_on_show(window, wait, saved, opened, tmp_pa
     assert (folder / "carriers.tex").exists()
     assert "--max-field 6" in (folder / "methods.txt").read_text(encoding="utf-8")
 
-
-def test_a_report_cannot_take_the_place_of_a_measurement(window, wait, saved, opened):
-    path = saved("one.csv", 50)
     measured = path.read_bytes()
-    opened(path)
     window.files.export_report(path)
     wait(lambda: not window.files.busy)
     assert path.read_bytes() == measured and path.with_name("one.csv.html").exists()
@@ -173,3 +175,18 @@ def test_a_replay_is_paused_scrubbed_and_played_on(window, qtbot, wait, tmp_path
     qtbot.mouseClick(transport.button, CLICK)
     wait(lambda: track.complete and track.settled)
     assert transport.button.text() == "Play again" and window.isVisible()
+
+
+def test_the_finished_sweeps_of_a_followed_file_and_of_a_replay_are_joined(window, wait, saved):
+    path = saved("series.csv", 30, 50, 90)
+    follower, replay = (
+        Follower(path, {}, {}, window.errands),
+        Replay("", read_sweeps(path)[:2], {}, 0),
+    )
+    window.follow(follower)
+    window.play(replay, path, {})
+
+    def joined(tracks):
+        return [bool(one.analysis and one.analysis.series is not None) for one in tracks]
+
+    wait(lambda: joined([*follower.tracks, *replay.tracks]) == [True, True, False, True, True])

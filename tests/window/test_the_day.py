@@ -36,23 +36,24 @@ def test_only_the_plan_on_show_can_be_confirmed(window, wait, offered, plan):
     assert_safe(run.rig)
 
 
-@pytest.mark.parametrize(
-    ("key", "text", "cause"),
-    [
+def test_a_bad_lab_file_or_a_setting_beyond_its_limits_is_refused(window, offered, plan):
+    form, lab_file = window.queue_page.form, offered(math.inf).lab_file
+    assert "missing.toml" in plan(lab_file="missing.toml")
+    retype(form.lab_file, str(lab_file))
+    for key, text, cause in [
         ("stop", "90", "sweep.stop"),
         ("stop", "nan", "sweep.stop"),
         ("rate", "50", "sweep.rate"),
         ("rate", "0,2", "decimal point"),
         ("temperatures", "-4", "sweep.temperatures"),
         ("gates", "1, 2", "gate"),
-    ],
-)
-def test_a_setting_beyond_the_labs_limits_is_refused(window, offered, plan, key, text, cause):
-    assert cause in plan(lab_file=offered(math.inf).lab_file, **{key: text})
-    assert not window.queue_page.form.confirm_button.isEnabled()
+    ]:
+        assert cause in plan(**{key: text})
+        assert not form.confirm_button.isEnabled()
+        retype(form.entries[key], "")
 
 
-def test_waiting_runs_are_reordered_and_removed(window, wait, start, set_up):
+def test_waiting_runs_are_reordered_and_removed_and_follow_one_another(window, wait, start, set_up):
     run, page = start(5, sweep={"points": 21}), window.queue_page
     for name in "abc":
         set_up(name=name)
@@ -70,6 +71,10 @@ def test_waiting_runs_are_reordered_and_removed(window, wait, start, set_up):
     run.release()
     wait(lambda: len(run.announced) == 3)
     assert [done.run.lab.sample.name for done in window.measurements[1:]] == ["c", "a"]
+    assert [done.run.outcome.state for done in run.announced] == ["complete"] * 3
+    assert window.sweeps.tracks == [done.current for done in window.measurements]
+    assert len({window.sweeps.source_of(track).file for track in window.sweeps.tracks}) == 3
+    assert window.sweeps.shown is window.measurement.current
 
 
 def test_a_pause_holds_the_magnet_until_go_on(window, wait, start):

@@ -55,6 +55,8 @@ def _linear(low: float, high: float, most: int) -> dict[float, str]:
 
 
 def _power(value: float) -> str:
+    if value in (0, 1, 10):
+        return f"{value:zg}"
     digits, exponent = f"{value:.5e}".split("e")
     factor = "" if float(digits) == 1 else f"{float(digits):g}×"
-    return f"{factor}10{superscript(int(exponent))}" if value else "0"
+    return f"{factor}10{superscript(int(exponent))}"
