@@ -177,8 +177,8 @@ def python():
     statements = list(surface.python_names())
 
     def following(start):
-        found = (re.match(re.escape(start) + r"(\w+)", one) for one in statements)
-        return list(dict.fromkeys(match[1] for match in found if match))
+        rests = (one.removeprefix(start) for one in statements if one.startswith(start))
+        return list(dict.fromkeys(re.match(r"\w+", rest)[0] for rest in rests))
 
     def signature(path, name, value):
         needed = following(f"{path} needs ")
