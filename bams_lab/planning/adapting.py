@@ -4,20 +4,22 @@ Both decisions compare a shorter sweep with a rehearsal of the full one: whether
 whether to hasten.
 """
 
+import math
+
 import numpy as np
 
 from bams_lab.analysis.study import Study
+from bams_lab.carriers.carrier import DEVIATIONS
 from bams_lab.findings import percent
 from bams_lab.judge.posterior import Posterior
-from bams_lab.judge.standing import judge_carriers
 from bams_lab.physics import Array
-from bams_lab.planning.forecast import counterpart, half_widths, rehearse
+from bams_lab.planning.forecast import WIDEST, rehearse
 from bams_lab.planning.goal import FEWEST_POINTS
 from bams_lab.planning.hiding import hidden_shares, hides_from
 from bams_lab.spectrum.curves import Curves
 
-# An interval is usefully wider beyond this factor. Two full sweeps often differ by half as much.
-_USEFULLY_WIDER = 1.15
+# An interval is usefully wider beyond this factor. Two full sweeps can differ by nearly as much.
+_USEFULLY_WIDER = 1.1
 # A hastened sweep keeps one point in so many, at the least.
 _THINNING = 3
 # The ends of the range of |B| count as reached within this part of the highest field.
@@ -71,12 +73,15 @@ def _is_as_good(shorter: Posterior, full: Posterior) -> bool:
 
 
 def _widening(shorter: Posterior, full: Posterior) -> float:
-    """The largest ratio of an interval of the one to that of the other."""
-    own = judge_carriers(shorter)
-    return max(
-        float((half_widths(counterpart(carrier, own)) / half_widths(carrier)).max())
-        for carrier in judge_carriers(full)
+    """The largest ratio of the best reading's errors: noise, calibration, wander and floor.
+
+    Rivals are left out. Whether a faint one reaches into an interval turns on the noise that a
+    rehearsal happens to draw.
+    """
+    own, other = (
+        np.fmin(DEVIATIONS * one.estimates[0].deviation, WIDEST) for one in (shorter, full)
     )
+    return float((own / other).max()) if own.shape == other.shape else math.inf
 
 
 def _why(study: Study, now: Posterior, full: Posterior) -> str:

@@ -18,6 +18,7 @@ from bams_lab.judge.posterior import Posterior
 from bams_lab.judge.standing import DISTINCT, judge_carriers
 from bams_lab.physics import Array
 from bams_lab.planning.information import expected_noise, usable
+from bams_lab.readings.fit import Fit
 from bams_lab.readings.search import refit
 from bams_lab.readings.target import Target
 from bams_lab.repairs.faults import History
@@ -39,16 +40,19 @@ def forecast(study: Study, fields_to_come: Array) -> tuple[Carrier, ...]:
     account, carriers = study.account, study.analysis.carriers
     if account is None or misfits(account.fit):
         return carriers
-    at_end = rehearse(study, fields_to_come)
+    # A slight misfit early in a sweep is often chance, so the rehearsal sets its own floor.
+    target = replace(account.fit.target, misfit=0.0)
+    likeliest = [replace(fit, target=target) for fit in account.posterior.fits[:_MOST_READINGS]]
+    at_end = rehearse(study, fields_to_come, likeliest)
     if at_end is None or at_end is account.posterior:
         return carriers
     then = judge_carriers(at_end)
-    return tuple(_narrowed(carrier, counterpart(carrier, then)) for carrier in carriers)
+    return tuple(_narrowed(carrier, _counterpart(carrier, then)) for carrier in carriers)
 
 
 @np.errstate(all="ignore")
-def rehearse(study: Study, fields_to_come: Array) -> Posterior | None:
-    """The readings once those fields have been measured too. None if there is no telling."""
+def rehearse(study: Study, fields_to_come: Array, fits: Sequence[Fit] = ()) -> Posterior | None:
+    """These fits, or else the best, once those fields are measured too. None if unknown."""
     account = study.account
     if account is None or study.analysis.method != "bams":
         return None
@@ -56,11 +60,11 @@ def rehearse(study: Study, fields_to_come: Array) -> Posterior | None:
     fields = fields[usable(study, fields)]
     if not fields.size:
         return account.posterior
-    fits = refit(account.posterior.fits[:_MOST_READINGS], _rehearsal(study, account, fields))
+    fits = refit(fits or [account.fit], _rehearsal(study, account, fields))
     return Posterior.of(fits) if fits else None
 
 
-def counterpart(carrier: Carrier, others: Sequence[Carrier]) -> Carrier | None:
+def _counterpart(carrier: Carrier, others: Sequence[Carrier]) -> Carrier | None:
     like = {
         abs(math.log(other.mobility / carrier.mobility)): other
         for other in others
@@ -69,9 +73,9 @@ def counterpart(carrier: Carrier, others: Sequence[Carrier]) -> Carrier | None:
     return like[min(like)] if like and min(like) < math.log(DISTINCT) else None
 
 
-def half_widths(carrier: Carrier | None) -> Array:
+def half_widths(carrier: Carrier) -> Array:
     """Of its whole intervals, in ln |μ| and ln n, and at most `WIDEST`."""
-    if carrier is None or carrier.budget is None:
+    if carrier.budget is None:
         return np.full(2, WIDEST)
     both = carrier.budget.mobility, carrier.budget.density
     return np.fmin([math.hypot(one.noise, one.calibration, one.model) for one in both], WIDEST)

@@ -16,22 +16,28 @@ _FOUND = 4.0
 
 def hidden_shares(fit: Fit, field_limit: float) -> tuple[Array, Array]:
     """Mobilities, and the 95 % upper limit on the share of a distinct carrier at each."""
-    mobility, share, deviation = _trial_shares(fit)
-    known = np.array([band.centroid for band in fit.reading.bands]) / fit.target.max_field
-    distinct = is_distinct(mobility, known) & (np.abs(mobility) * field_limit <= _FASTEST)
-    most = np.maximum(share, 0) + DEVIATIONS * deviation
-    return mobility[distinct], np.minimum(most, 1)[distinct]
+    mobility, share, deviation = _distinct_trials(fit, field_limit)
+    return mobility, np.minimum(np.maximum(share, 0) + DEVIATIONS * deviation, 1)
 
 
 def hides_from(fit: Fit, fuller: Fit) -> bool:
     """Whether `fit` leaves room for a carrier that `fuller`, a fit to more points, would find."""
-    mobility, most = hidden_shares(fit, fuller.target.max_field)
-    tried, _, deviation = _trial_shares(fuller)
-    return bool((most > _FOUND * np.interp(mobility, tried, deviation)).any())
+    mobility, share, deviation = _distinct_trials(fit, fuller.target.max_field)
+    tried, _, at_end = _trials(fuller)
+    at_end = np.interp(mobility, tried, at_end)
+    # More points can move a share only by that part of its error which they take away.
+    move = DEVIATIONS * np.sqrt(np.maximum(deviation**2 - at_end**2, 0))
+    return bool((np.maximum(share, 0) + move > _FOUND * np.minimum(at_end, deviation)).any())
 
 
-def _trial_shares(fit: Fit) -> tuple[Array, Array, Array]:
-    """Rising mobilities, and the share that one more band would take at each, with its error."""
+def _distinct_trials(fit: Fit, field_limit: float) -> Array:
+    trials = _trials(fit)
+    known = np.array([band.centroid for band in fit.reading.bands]) / fit.target.max_field
+    return trials[:, is_distinct(trials[0], known) & (np.abs(trials[0]) * field_limit <= _FASTEST)]
+
+
+def _trials(fit: Fit) -> Array:
+    """Rows of rising mobilities, the share that one more band would take at each, and its error."""
     reach, amount, deviation, _ = try_bands(fit)
     whole = sum(band.weight for band in fit.reading.bands)
-    return reach / fit.target.max_field, amount / whole, deviation / whole
+    return np.array([reach / fit.target.max_field, amount / whole, deviation / whole])

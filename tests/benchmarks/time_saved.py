@@ -64,7 +64,7 @@ def compare(seed):
 
     def from_zero_to_zero(full, short):
         seconds = [one.seconds + ramp_time(plain, one.field, 0.0) for one in (full, short)]
-        return outcome(bench, full, short, seconds)
+        return [outcome(bench, full, short, seconds)]
 
     sweeps = {
         name: [bench.sweep(lab_with(**keys, adaptive=adaptive)) for adaptive in (False, True)]
@@ -77,8 +77,9 @@ def compare(seed):
     second = bench.sweep(lab_with(adaptive=True), first.field)
     third = bench.sweep(lab_with(adaptive=True), second.field)
     across = ramp_time(plain, -LIMIT, LIMIT)
-    for name, short in (("Second of a series", second), ("Third of a series", third)):
-        outcomes[name] = outcome(bench, full, short, (across, short.seconds))
+    outcomes["Later in a series"] = [
+        outcome(bench, full, short, (across, short.seconds)) for short in (second, third)
+    ]
     for name, route in HALVES.items():
         outcomes[name] = from_zero_to_zero(full, bench.sweep(plain, route=route))
     return outcomes
@@ -98,11 +99,11 @@ def row(name, outcomes):
     )
 
 
-def main(first_seed=1000, samples=16):
+def main(first_seed=1000, samples=28):
     results = on_all_cores(compare, [(seed,) for seed in range(first_seed, first_seed + samples)])
     print_table(
         ["Sweep", "Full (min)", "Saved", "Width ratio", "Covered", "Missed", "Gained"],
-        (row(name, [one[name] for one in results]) for name in results[0]),
+        (row(name, [one for own in results for one in own[name]]) for name in results[0]),
     )
 
 

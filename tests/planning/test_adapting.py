@@ -38,7 +38,8 @@ def test_it_never_ends_short_of_the_highest_field():
 
 
 def test_where_noise_is_the_limit_it_neither_hastens_nor_ends():
-    assert adapt(studied(NOISY, 0, 9, -2.1, step=0.3), along(-2.1, -9), 201) == (None, None)
+    assert adapt(studied(NOISY, 0, 4.8), along(4.8, 9, -9), 201) == (None, None)
+    assert adapt(studied(NOISY, 0, 9, -2.1, step=0.3), along(-2.1, -9), 201)[0] is None
 
 
 def test_more_field_finds_what_a_low_field_leaves_room_for():

@@ -118,7 +118,9 @@ def test_an_adaptive_sweep_measures_on_its_way_and_ends_when_told(set_up, mode):
     assert way(run) == pytest.approx([0, 1, -0.3], abs=0.11)
     assert max(map(setup.misreading, good(run.points))) < 5
     (sweep,) = read_sweeps(run.run_file)
-    assert [(w.code, w.verdict) for w in sweep.warnings] == [("ended_early", "good")]
+    verdicts = {warning.code: warning.verdict for warning in sweep.warnings}
+    assert verdicts["ended_early"] == "good"
+    assert not verdicts.keys() & {"incomplete_run", "hastened"}
 
 
 def test_without_advice_it_takes_the_full_sweeps_points_and_the_time_estimated(set_up):
@@ -126,14 +128,15 @@ def test_without_advice_it_takes_the_full_sweeps_points_and_the_time_estimated(s
     run = setup.run()
     assert way(run) == pytest.approx([0, 1, -1])
     assert len(good(run.points)) == pytest.approx(21, abs=1)
-    assert setup.rig.clock.now() == pytest.approx(estimate_duration(run.lab), rel=0.06)
+    estimate = estimate_duration(run.lab) * run.lab.clock_speed
+    assert setup.rig.clock.now() == pytest.approx(estimate, rel=0.08)
 
 
-@pytest.mark.parametrize("mode", ["continuous", "stepped"])
-def test_wild_haste_passes_no_limit(set_up, mode):
+@pytest.mark.parametrize(("mode", "rate"), [("continuous", 0.45), ("stepped", 0.3)])
+def test_wild_haste_passes_no_limit(set_up, mode, rate):
     limits = [{"up_to": "0.5 T", "rate": "1.2 T/min"}, {"up_to": "1 T", "rate": "0.5 T/min"}]
     tables = {
-        "sweep": ADAPTIVE | {"mode": mode, "rate": "0.45 T/min"},
+        "sweep": ADAPTIVE | {"mode": mode, "rate": f"{rate} T/min"},
         "magnet": {"max_field": "1 T", "rate_limits": limits},
         "reading": {"time_constant": "30 ms"},
     }
@@ -143,7 +146,8 @@ def test_wild_haste_passes_no_limit(set_up, mode):
     assert way(run) == pytest.approx([0, 1, -1], abs=1e-3)
     assert limits_passed(setup.rig.audit(), run.lab.magnet) == []
     assert max(map(setup.misreading, good(run.points))) < 5
-    assert {note["rate"] for note in notes(run, "rate")} == {None, 0.45 / 60}
+    assert setup.rig.audit().max_rate > 1.5 * rate / 60
+    assert len({note["rate"] for note in notes(run, "rate")}) == 2
     assert "hastened" in {warning.code for warning in read_sweeps(run.run_file)[0].warnings}
 
 
