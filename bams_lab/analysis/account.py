@@ -1,6 +1,6 @@
 """From prepared points to their spectrum and the readings that account for them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -12,6 +12,7 @@ from bams_lab.physics import Array, Mask
 from bams_lab.readings.fit import Fit
 from bams_lab.readings.part import Part
 from bams_lab.readings.parts import PARTS
+from bams_lab.readings.parts.geometry import FITTED_GEOMETRY
 from bams_lab.readings.reading import Reading
 from bams_lab.readings.search import leaders, refit, search, seed_fits
 from bams_lab.readings.target import Target
@@ -36,6 +37,8 @@ _OF_A_BEND = 0.1
 _FLOOR_IN_SPECTRUM = 3.0
 # Below this factor on the variances, the curve's bends had passed for noise.
 _OVERSTATED = 0.25
+# Factors on ρxx, about one spread of their prior to either side.
+_OTHER_GEOMETRIES = (0.4, 2.5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,19 +66,9 @@ class Account:
 
     @property
     def noise(self) -> Array:
-        """The standard deviation of each point.
-
-        Noise that grows with the signal vanishes where ρxy crosses zero, and the fit's floor does
-        not. That counts up to the channel's usual noise, beyond which it would hide a misfit.
-        """
-        curves, target = self.points.curves, self.fit.target
-        own = curves.error * self.noise_factor
-        fields, signal = target.bins.field * target.max_field, target.signal * target.rho_unit
-        floor = self.fit.errors.floor * np.array(
-            [np.interp(curves.field, fields, s) for s in signal]
-        )
-        usual = np.median(own, axis=1, keepdims=True)
-        return np.asarray(np.maximum(own, np.minimum(floor, usual)))
+        """The standard deviation of each point."""
+        curves = self.points.curves
+        return _with_floor(curves.field, curves.error * self.noise_factor, self.fit)
 
     @property
     def noise_factor(self) -> Array:
@@ -97,7 +90,7 @@ def account_for(
     trust = GIVEN_ERRORS if points.errors_given else ESTIMATED_ERRORS
     spectrum = _spectrum(bin_curves(points.smooth), anisotropy, trust, brief=True)
     target = Target.of(points, history, tolerances, anisotropy)
-    seeds = seed_fits(target, spectrum)
+    seeds = seed_fits(target, spectrum, target.blank)
     if not seeds:
         return None
     suspected, points = points, with_spikes_by_fit(points, seeds[0])
@@ -105,6 +98,8 @@ def account_for(
         target = Target.of(points, history, tolerances, anisotropy)
     parts = [part for part in PARTS if part.possible(tolerances)]
     starts = [fit.carried_to(target) for fit in seeds]
+    if FITTED_GEOMETRY in parts:
+        starts += _with_other_geometries(points, target, trust)
     fits = _search_twice(target, starts, parts)
     if not fits:
         return None
@@ -122,6 +117,17 @@ def account_for(
     return Account(
         points, posterior, rescued, [f for f in fits if rescue or f.reading.classical], parts
     )
+
+
+def _with_other_geometries(points: Points, target: Target, trust: Trust) -> Iterator[Reading]:
+    """Starts for an unknown W/L. Its factor changes the very peaks, so no fit would walk there."""
+    bins = bin_curves(points.smooth)
+    for factor in _OTHER_GEOMETRIES:
+        scale = np.array([[1 / factor], [1]])
+        scaled = Curves(bins.field, scale * bins.rho, scale * bins.error)
+        spectrum = _spectrum(scaled, target.blank.anisotropy, trust, brief=True)
+        blank = target.blank.with_part(FITTED_GEOMETRY, np.log([factor]))
+        yield from (fit.reading for fit in seed_fits(target, spectrum, blank))
 
 
 def _search_twice(target: Target, starts: Sequence[Reading], parts: Sequence[Part]) -> list[Fit]:
@@ -174,11 +180,23 @@ def with_spikes_by_fit(points: Points, fit: Fit) -> Points:
     return replace(points, spikes=spikes) if differs else points
 
 
+def _with_floor(field: Array, noise: Array, fit: Fit) -> Array:
+    """Noise that grows with the signal vanishes where ρxy crosses zero, and the floor does not.
+
+    That counts up to the channel's usual noise, beyond which it would hide a misfit.
+    """
+    target = fit.target
+    signal = [np.interp(field / target.max_field, target.bins.field, one) for one in target.signal]
+    floor = fit.errors.floor * target.rho_unit * np.array(signal)
+    return np.asarray(np.maximum(noise, np.minimum(floor, np.median(noise, axis=1, keepdims=True))))
+
+
 def _spikes_by_fit(points: Points, fit: Fit) -> Mask:
     """A fit sees spikes better than their neighbours do."""
     curves = points.curves
     model = fit.predict(curves.field)
-    error = np.hypot(curves.error, _OF_A_BEND * roughness(curves.field, model))
+    noise = _with_floor(curves.field, curves.error, fit)
+    error = np.hypot(noise, _OF_A_BEND * roughness(curves.field, model))
     residual = (curves.rho - model) / error
     # Where points were left out, the fit is only a guess, and may be the one that is off.
     left_out = np.flatnonzero(points.spikes)[:_MOST_DOUBTED]

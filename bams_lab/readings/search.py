@@ -103,15 +103,15 @@ def leaders(ranked: Sequence[Fit], target: Target) -> list[Reading]:
     return [fit.carried_to(target) for fit in best.values()]
 
 
-def seed_fits(target: Target, spectrum: Spectrum | None) -> list[Fit]:
-    """Sharp bands at all its peaks, and ever fewer. The best comes first."""
+def seed_fits(target: Target, spectrum: Spectrum | None, blank: Reading) -> list[Fit]:
+    """Sharp bands at all its peaks, and ever fewer, beside the parts of `blank`. The best first."""
     bands = [_hall_band(target)]
     if spectrum is not None:
         bands = [target.band(peak.mobility, peak.conductivity) for peak in find_peaks(spectrum)]
     pool = _Pool(target)
     while True:
         if len(bands) <= most_bands(target):
-            pool.consider(target.blank.with_bands(bands))
+            pool.consider(blank.with_bands(bands))
         if len(bands) == 1:
             return pool.ranked
         one, other = min(combinations(bands, 2), key=lambda pair: _merging_cost(*pair))
