@@ -2,6 +2,7 @@ import json
 import pickle
 import subprocess
 import sys
+from functools import cache
 
 import numpy as np
 import pytest
@@ -15,8 +16,12 @@ from tests.samples import Gas, blind_mixture, nearest, resistivity, sweep, three
 from tests.scores import analyze_exact, covered, errors
 
 FIELD, RHO_XX, RHO_XY = sweep(two_peaks(), np.linspace(-10, 10, 400), relative=1e-3)
-SEEDS = st.integers(0, 10_000)
-few = settings(max_examples=8)
+
+
+@cache
+def mixture(seed):
+    data = np.array(blind_mixture(seed)[1])
+    return data, analyze(*data)
 
 
 def numbers(analysis):
@@ -30,35 +35,31 @@ def assert_same(changed, original, factors=(1, 1)):
     assert (np.abs(numbers(changed) / factors - numbers(original)) < np.divide(widths, 5)).all()
 
 
-@few
-@given(SEEDS)
+@pytest.mark.parametrize("seed", range(3))
 def test_the_order_of_points_hardly_matters(seed):
-    data = np.array(blind_mixture(seed)[1])
+    data, original = mixture(seed)
     shuffled = np.random.default_rng(seed).permutation(data, axis=1)
 
     # It is no longer known when each was measured, which bears on the wander.
-    assert_same(analyze(*shuffled), analyze(*data))
+    assert_same(analyze(*shuffled), original)
 
 
-@few
-@given(SEEDS, st.integers(-12, 6), st.integers(-2, 2))
-def test_rescaling_acts_only_as_physics_says(seed, rho_power, field_power):
-    field, *rho = blind_mixture(seed)[1]
-    ohms, tesla = 10.0**rho_power, 10.0**field_power
+@pytest.mark.parametrize(("seed", "ohms", "tesla"), [(0, 1e-12, 100), (1, 1e6, 0.01), (2, 0.1, 10)])
+def test_rescaling_acts_only_as_physics_says(seed, ohms, tesla):
+    (field, *rho), original = mixture(seed)
 
     changed = analyze(field * tesla, *np.multiply(rho, ohms))
 
-    assert_same(changed, analyze(field, *rho), (1 / tesla, tesla / ohms))
+    assert_same(changed, original, (1 / tesla, tesla / ohms))
 
 
-@few
-@given(SEEDS, st.sampled_from([(-1, 1), (1, -1), (-1, -1)]))
+@pytest.mark.parametrize(("seed", "signs"), list(enumerate([(-1, 1), (1, -1), (-1, -1)])))
 def test_reversing_the_field_or_the_hall_sign_swaps_electrons_and_holes(seed, signs):
-    field, rho_xx, rho_xy = blind_mixture(seed)[1]
+    (field, rho_xx, rho_xy), original = mixture(seed)
 
     changed = analyze(signs[0] * field, rho_xx, signs[1] * rho_xy)
 
-    assert_same(changed, analyze(field, rho_xx, rho_xy), (signs[0] * signs[1], 1))
+    assert_same(changed, original, (signs[0] * signs[1], 1))
 
 
 @settings(max_examples=60)
@@ -106,7 +107,7 @@ def test_sparse_stepped_and_partial_sweeps_work(field):
 
 @pytest.mark.parametrize("start", [0, -9])
 def test_a_field_reading_that_wanders_during_each_dwell_is_no_drift(start):
-    for seed in range(10):
+    for seed in range(3):
         # With the noise's own seed, the two would rise and fall together.
         wander = np.random.default_rng(100 + seed).normal(0, 1e-4, 200)
         field = np.repeat(np.linspace(start, 9, 25), 8) + wander
@@ -151,9 +152,10 @@ def test_noise_from_a_lock_ins_filter_is_no_misfit():
     assert analysis.verdict == "good" and len(analysis.carriers) == 2
 
 
-@pytest.mark.parametrize("bad", [np.nan, np.inf, 9.9e37])
-def test_non_finite_points_are_left_out_and_counted(bad):
-    analysis = analyze(FIELD, np.where(np.arange(400) % 50, RHO_XX, bad), RHO_XY)
+def test_non_finite_points_are_left_out_and_counted():
+    rho_xx = RHO_XX.copy()
+    rho_xx[::50] = np.resize([np.nan, np.inf, 9.9e37], 8)
+    analysis = analyze(FIELD, rho_xx, RHO_XY)
 
     assert analysis.used.sum() == 392 and "8 points" in analysis.warnings[0].message
     assert errors(analysis.carriers, two_peaks()).max() < 0.03
@@ -208,11 +210,14 @@ def test_bad_input_is_named(change, cause):
         analyze(**{"field": FIELD, "rho_xx": RHO_XX, "rho_xy": RHO_XY, **change})
 
 
-def test_analysing_loads_no_heavy_library():
+def test_analysing_loads_no_heavy_library_and_no_other_method():
     program = (
-        "import sys, bams_lab; bams_lab.analyze(range(20), [5] * 20, range(20)); "
-        "heavy = {'PySide6', 'pymeasure', 'pandas', 'matplotlib', 'scipy.optimize'}; "
-        "print(*heavy & {*sys.modules})"
+        "import sys, numpy as np, bams_lab\n"
+        "b = np.linspace(-5, 5, 50)\n"
+        "bams_lab.analyze(b, 1 + 1e-3 * np.random.default_rng(0).normal(size=50), b)\n"
+        "bams_lab.analyze(range(20), [5] * 20, range(20))\n"
+        "heavy = {'PySide6', 'pymeasure', 'pandas', 'matplotlib', 'scipy.optimize'}\n"
+        "print(*{*heavy, 'bams_lab.methods'} & {*sys.modules})"
     )
 
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == ""

@@ -1,6 +1,7 @@
 """Other labs' sweeps, against what their authors or a plain fit found."""
 
 import re
+from functools import cache
 
 import numpy as np
 import pytest
@@ -13,6 +14,11 @@ from tests.scores import PERFECT_RIG, codes
 def believed(analysis):
     """Mobilities in cm²/Vs, largest share first."""
     return [1e4 * c.mobility for c in analysis.carriers if c.status != "suspect"]
+
+
+@cache
+def first_of(name):
+    return analyze_sweep(measured_sweeps(name)[0])
 
 
 def analyze_file(path, **options):
@@ -54,17 +60,20 @@ def test_no_more_asymmetry_is_reported_than_the_curves_have(measured_data):
 def test_the_fit_has_no_spike_at_zero_field(measured_data):
     (sweep,) = measured_sweeps("Bi2Se3")
     near = np.abs(sweep.field) < 0.04
-    field, fit = sweep.field[near], analyze_sweep(sweep).fit[1][near]
+    field, fit = sweep.field[near], first_of("Bi2Se3").fit[1][near]
     assert np.ptp(fit - np.polyval(np.polyfit(field, fit, 1), field)) < 0.1 * np.ptp(fit)
 
 
-def test_the_oscillations_of_gaas_give_nearly_its_hall_density(measured_data):
+def test_gaas_is_one_electron_gas_whose_oscillations_give_nearly_its_hall_density(measured_data):
     analysis = analyze_sweep(*measured_sweeps("GaAs"))
     (orbit,) = analysis.oscillations
     assert orbit.density == pytest.approx(1.57e15, rel=0.04)
     assert orbit.density == pytest.approx(analysis.hall.density, rel=0.1)
     assert orbit.quantum_mobility < analysis.hall.mobility
     assert analysis.effects == {}
+    assert believed(analysis) == pytest.approx([-9.5e5], abs=1.4e5)
+    assert analysis.carriers[0].density == pytest.approx(1.57e15, rel=0.1)
+    assert "quantum_oscillations" in codes(analysis)
 
 
 def test_linear_magnetoresistance_explains_the_false_peaks_of_cd3as2(measured_data):
@@ -98,15 +107,6 @@ def test_asymmetry_is_reported_at_each_temperature(measured_data):
         assert all(carrier.status != "resolved" for carrier in analysis.carriers)
 
 
-def test_one_electron_gas_below_its_oscillations(measured_data):
-    path = measured_data / "gaas-oscillations" / "gaas_3K.csv"
-    analysis = analyze_file(path, width_over_length=0.061)
-
-    assert believed(analysis) == pytest.approx([-9.5e5], abs=1.4e5)
-    assert analysis.carriers[0].density == pytest.approx(1.57e15, rel=0.1)
-    assert "quantum_oscillations" in codes(analysis)
-
-
 @pytest.mark.parametrize(
     ("folder", "cause"),
     [("anomalous-hall-ppms", "anomalous_hall"), ("decimal-comma", "negative_magnetoresistance")],
@@ -133,7 +133,7 @@ def test_eleven_exact_rows_give_a_carrier_with_a_share_of_two_in_ten_thousand(me
     [("Bi2Se3", "electron", 4.88e25, 0.05), ("In2Se3", "hole", 6.9e18, 0.15)],
 )
 def test_one_carrier_agrees_with_a_straight_hall_line(measured_data, name, kind, density, within):
-    analysis = analyze_sweep(measured_sweeps(name)[0])
+    analysis = first_of(name)
 
     assert analysis.hall.density == pytest.approx(density, rel=within)
     assert analysis.hall.type == kind

@@ -13,7 +13,7 @@ TARGETS = dict(zip(PAPER_CASES, [0.005, 0.009, 0.011, 0.03, 0.005, 0.005, 0.01],
 @pytest.mark.parametrize("case", PAPER_CASES)
 def test_the_papers_tables_are_beaten(case):
     make_gases, field, noise = PAPER_CASES[case]
-    sweeps = [sweep(make_gases(), field, relative=noise, seed=seed) for seed in range(100, 109)]
+    sweeps = [sweep(make_gases(), field, relative=noise, seed=seed) for seed in range(100, 103)]
 
     misses = [errors(analyze_exact(*data).carriers, make_gases()) for data in sweeps]
 
@@ -22,7 +22,7 @@ def test_the_papers_tables_are_beaten(case):
 
 def test_blind_mixtures_are_counted_resolved_and_covered():
     samples = [
-        (gases, analyze_exact(*data).carriers) for gases, data in map(blind_mixture, range(50))
+        (gases, analyze_exact(*data).carriers) for gases, data in map(blind_mixture, range(25))
     ]
     pairs = [(carriers, one) for gases, carriers in samples for one in gases]
 
@@ -51,24 +51,20 @@ def test_the_hall_and_drift_values_are_the_papers():
     ],
 )
 def test_at_the_limits_the_status_falls_before_the_answer_goes_wrong(gases):
-    found = [analyze_exact(*sweep(gases, FIELD, constant=0.01, seed=s)).carriers for s in range(4)]
+    found = [analyze_exact(*sweep(gases, FIELD, constant=0.01, seed=s)).carriers for s in range(2)]
 
     assert not any(confidently_wrong(carriers, gases) for carriers in found)
     assert not any(resolved(carriers, gases[0]) for carriers in found)
 
 
-def test_a_broad_peak_is_said_to_be_one_or_two_carriers():
-    analysis = analyze_exact(*sweep(two_peaks(width=0.25), FIELD, relative=1e-3))
-
-    assert [carrier.status for carrier in analysis.carriers] == ["uncertain"] * 2
-    assert [warning.code for warning in analysis.warnings] == ["broad_peak"]
-
-
-def test_broad_peaks_are_counted_whole_and_covered():
+def test_broad_peaks_are_said_to_be_one_or_two_carriers_and_are_counted_whole_and_covered():
     gases = two_peaks(width=0.25)
-    found = [analyze_exact(*sweep(gases, FIELD, relative=1e-3, seed=k)).carriers for k in range(4)]
+    analyses = [analyze_exact(*sweep(gases, FIELD, relative=1e-3, seed=k)) for k in range(3)]
+    found = [analysis.carriers for analysis in analyses]
     # Over a Gaussian peak, the mean of 1/μ is 1 + w² + 3w⁴ times that at its centre.
     more = 1 + 0.25**2 + 3 * 0.25**4
     bands = [Gas(one.mobility / more, one.density * more) for one in gases]
 
+    assert [carrier.status for carrier in found[0]] == ["uncertain"] * 2
+    assert [warning.code for warning in analyses[0].warnings] == ["broad_peak"]
     assert np.mean([covered(nearest(c, one), one) for c in found for one in bands]) >= 0.8

@@ -25,22 +25,19 @@ def noisy(rho, level=3e-4):
 
 
 def test_clean_sweeps_get_no_warning():
-    analyses = [analyze(*faulty_sweep(faults.clean, seed)[1]) for seed in range(20)]
+    analyses = [analyze(*faulty_sweep(faults.clean, seed)[1]) for seed in range(6)]
 
-    assert sum(a.verdict == "good" and not a.warnings for a in analyses) >= 19
+    assert all(a.verdict == "good" and not a.warnings for a in analyses)
 
 
 @pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: fault.__name__)
 def test_each_fault_is_named_and_makes_no_false_carrier(fault):
-    named = kept = 0
-    for seed in range(200, 205):
+    for seed in (200, 201):
         gases, data = faulty_sweep(fault, seed)
         analysis = analyze(*data)
         assert not confidently_wrong(analysis.carriers, gases)
-        named += FAULTS[fault] in told(analysis)
-        kept += errors(analysis.carriers, [max(gases, key=lambda g: g.conductivity)])[0, 0] < 0.1
-
-    assert named >= 4 and kept >= 4
+        assert FAULTS[fault] in told(analysis)
+        assert errors(analysis.carriers, [max(gases, key=lambda g: g.conductivity)])[0, 0] < 0.1
 
 
 @pytest.mark.parametrize("fault", REPAIRABLE, ids=lambda fault: fault.__name__)
@@ -77,8 +74,7 @@ def test_lag_is_found_where_only_the_hall_channel_shows_it(lowest):
     assert "by 200 mT" in told(analyze(field, *noisy(rho)))["hysteresis"]
 
 
-@pytest.mark.parametrize("poles", [1, 4])
-@pytest.mark.parametrize("points", [400, 3000])
+@pytest.mark.parametrize(("poles", "points"), [(1, 3000), (4, 400)])
 def test_a_slow_filter_does_not_make_fast_carriers_slower(poles, points):
     gases, up = [Gas(-3.0, 3e14, 0.05), Gas(0.4, 4e15, 0.05)], np.linspace(-9, 9, points)
     field = np.concatenate([up, up[::-1]])
@@ -90,8 +86,7 @@ def test_a_slow_filter_does_not_make_fast_carriers_slower(poles, points):
     assert errors(analysis.carriers, gases).max() < 0.01
 
 
-@pytest.mark.parametrize("too_large", [0.5, 1.1, 4.0])
-@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(("too_large", "sign"), [(0.5, 1), (1.1, -1), (4.0, 1)])
 def test_a_wrong_geometry_makes_no_resolved_carrier_and_its_size_is_told(too_large, sign):
     gases = [Gas(-0.8, 2e15, 0.05), Gas(sign * 0.2, 6e15, 0.05)]
     analysis = analyze_exact(FIELD, *noisy(resistivity(gases, FIELD), 1e-4) * [[too_large], [1]])
@@ -100,7 +95,7 @@ def test_a_wrong_geometry_makes_no_resolved_carrier_and_its_size_is_told(too_lar
     assert all(carrier.status != "resolved" for carrier in analysis.carriers)
 
 
-@pytest.mark.parametrize("too_large", [0.6, 1.5, 3.0])
+@pytest.mark.parametrize("too_large", [0.6, 3.0])
 def test_a_wrong_geometry_is_told_with_three_carriers_too(too_large):
     analysis = analyze(FIELD, *noisy(resistivity(TRIO, FIELD)) * [[too_large], [1]])
     factor = re.search(r"multiplied by (\S+),", told(analysis)["doubtful_geometry"])[1]

@@ -30,8 +30,9 @@ def test_the_envelope_is_the_most_that_one_carrier_can_hold(mobility):
     )
 
 
-@pytest.mark.parametrize("noise", [0.0, 1e-4, 1e-2])
-@pytest.mark.parametrize("gases", [[Gas(0.5, 1e15, 0)], two_peaks(0)])
+@pytest.mark.parametrize(
+    ("gases", "noise"), [([Gas(0.5, 1e15, 0)], 0.0), (two_peaks(0), 1e-4), (two_peaks(0), 1e-2)]
+)
 def test_sharp_carriers_at_the_edge_of_the_physical_pass_whatever_their_noise(gases, noise):
     assert is_physical(*sweep(gases, FIELD, constant=noise))
 

@@ -1,7 +1,5 @@
 import json
 import pickle
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -150,17 +148,6 @@ def test_where_nothing_can_be_fitted_no_method_gives_a_number():
 def test_bad_options_are_refused(options, message):
     with pytest.raises(InputError, match=message):
         analyze(*sweep(GASES, FIELD), **options)
-
-
-def test_the_default_loads_no_other_method():
-    script = (
-        "import sys, numpy as np, bams_lab\n"
-        "b = np.linspace(-5, 5, 50)\n"
-        "bams_lab.analyze(b, 1 + 1e-3 * np.random.default_rng(0).normal(size=50), b)\n"
-        "print([m for m in sys.modules if m.startswith(('bams_lab.methods', 'scipy.optimize'))])"
-    )
-    done = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
-    assert done.stdout.strip() == b"[]"
 
 
 def test_every_method_answers_on_eleven_exact_points(measured_data):

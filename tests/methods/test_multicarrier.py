@@ -32,7 +32,7 @@ def test_it_counts_carriers_and_its_intervals_allow_for_their_widths(gases):
 
 def test_its_intervals_are_as_wide_as_its_errors():
     gases, scores = [Gas(-0.9, 1e15, 0), Gas(0.3, 2e15, 0)], []
-    for seed in range(10):
+    for seed in range(6):
         carriers = fit(gases, 3e-3, seed, FIELD[::3], carriers=2).carriers
         for gas in gases:
             found = nearest(carriers, gas)

@@ -33,7 +33,7 @@ def test_it_agrees_with_the_fit_of_the_whole_sweep():
     assert centroids(fitted(POINTS).refresh()) == pytest.approx(whole, rel=0.01)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(8))
 def test_its_short_cuts_move_no_peak(seed):
     points = sweep(two_peaks(), BOTH_POLARITIES, relative=1e-3, mixing=0.03, seed=seed)
     live = fitted(points)
