@@ -7,6 +7,7 @@ from contextlib import suppress
 import psutil
 import pytest
 
+from bams_lab.cli import main
 from tests.live.support import PATIENCE
 
 _DISPLAY_SETTINGS = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
@@ -61,3 +62,19 @@ def bams_lab(tmp_path):
         with suppress(psutil.NoSuchProcess):
             command.process.kill()
         command.process.wait(PATIENCE)
+
+
+@pytest.fixture
+def in_process(capsys, monkeypatch, tmp_path):
+    """The command, where a process of its own is not the point. Gives what it printed."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, status=0):
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as stop:
+            main(list(map(str, arguments)))
+        output = capsys.readouterr()
+        assert stop.value.code == status, output.err
+        return output
+
+    return run

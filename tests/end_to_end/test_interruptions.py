@@ -16,9 +16,9 @@ posix_only = pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot 
 
 @pytest.fixture
 def rig(tmp_path):
-    """Its sweep lasts for 40 s, so that no test can miss the middle of it."""
-    changes = {"sweep": {"start": "0 T"}}
-    with simulated_lab(tmp_path / "lab.toml", duration=80, changes=changes) as simulated:
+    """Its sweep lasts for 15 s, so that no test can miss the middle of it."""
+    changes = {"sweep": {"start": "0 T", "points": 151}}
+    with simulated_lab(tmp_path / "lab.toml", duration=30, changes=changes) as simulated:
         yield simulated
 
 
@@ -66,7 +66,9 @@ def test_sigterm_in_the_window(bams_lab, rig, tmp_path):
     assert_left_safe(rig, children)
 
 
-def test_a_killed_run_is_made_safe_leaves_no_child_and_is_resumed(bams_lab, rig, tmp_path):
+def test_a_killed_run_is_made_safe_leaves_no_child_and_is_resumed(
+    bams_lab, in_process, rig, tmp_path
+):
     run = bams_lab("run", "lab.toml", "--headless")
     children = under_way(run, tmp_path)
     run.process.kill()
@@ -79,9 +81,9 @@ def test_a_killed_run_is_made_safe_leaves_no_child_and_is_resumed(bams_lab, rig,
     faster = re.sub(r'(?m)^rate = ".*"', 'rate = "0.5 T/min"', lab.read_text(encoding="utf-8"))
     lab.write_text(faster, encoding="utf-8")
     with reserved(re.findall(r'(?m)^address = "(.*?)"', faster)):
-        refused = bams_lab("run", "--resume", file, "--headless").ends(2)
-    assert "Another run" in refused.stderr and "--resume" not in refused.stderr
-    assert not refused.stdout and not file.with_suffix(".html").exists()
+        refused = in_process("run", "--resume", file, "--headless", status=2)
+    assert "Another run" in refused.err and "--resume" not in refused.err
+    assert not refused.out and not file.with_suffix(".html").exists()
     earlier = tmp_path / "reports" / file.with_suffix(".html").name
     earlier.parent.mkdir()
     earlier.write_text("kept", encoding="utf-8")
@@ -109,15 +111,14 @@ def test_a_quench_is_named_and_fails_the_run(bams_lab, rig, tmp_path):
     assert not rig.audit().source_on and all(map(has_ended, children))
 
 
-def test_a_simulation_replaces_only_its_own_unedited_lab_file(bams_lab, tmp_path):
-    lab, written = tmp_path / "sim.toml", []
-    for _ in range(2):
-        simulation = bams_lab("simulate", "--write-lab", lab, "--fault", "inverted_phase")
-        until(lambda: "Ctrl-C" in simulation.stdout)  # noqa: B023
-        written.append(lab.read_text(encoding="utf-8"))
-        simulation.process.kill()
-    assert written[0] != written[1]
-    edited = written[1].replace("points = 401", "points = 51")
+def test_a_simulation_replaces_only_its_own_unedited_lab_file(bams_lab, in_process, rig, tmp_path):
+    lab = tmp_path / "lab.toml"
+    earlier = lab.read_text(encoding="utf-8")
+    simulation = bams_lab("simulate", "--write-lab", lab, "--fault", "inverted_phase")
+    until(lambda: "Ctrl-C" in simulation.stdout)
+    written = lab.read_text(encoding="utf-8")
+    assert written != earlier
+    edited = written.replace("points = 401", "points = 51")
     lab.write_text(edited, encoding="utf-8")
-    assert "--write-lab" in bams_lab("simulate", "--write-lab", lab).ends(2).stderr
+    assert "--write-lab" in in_process("simulate", "--write-lab", lab, status=2).err
     assert lab.read_text(encoding="utf-8") == edited

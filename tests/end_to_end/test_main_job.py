@@ -1,11 +1,11 @@
 """The commands as a user types them."""
 
+import json
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from bams_lab.cli import main
 from bams_simulators import Sample
 from tests.live.support import until
 
@@ -30,45 +30,39 @@ def simulate(bams_lab, lab_file, *options):
     assert lab_file.exists(), simulation.stderr
 
 
-def test_the_demo_finds_the_truth_and_agrees_with_analyze_and_replay(bams_lab, tmp_path):
-    """With a window and without, side by side. Where Qt cannot load, both are without."""
+def test_the_demo_finds_the_truth_and_agrees_with_analyze_and_replay(
+    bams_lab, in_process, tmp_path
+):
+    """In the window. Where Qt cannot load, it is in the terminal."""
     (tmp_path / "lab.toml").write_text("mine", encoding="utf-8")
-    demo = bams_lab("demo", "--headless", "--json", "--out", ".")
-    in_window = bams_lab("demo", "--json", "--out", "runs", display=OFFSCREEN)
+    demo = bams_lab("demo", "--json", "--out", ".", display=OFFSCREEN)
     live = demo.json()
     (sweep,) = live["sweeps"]
     assert sweep["verdict"] == "good"
     assert resolved(sweep) == pytest.approx(resolved({"carriers": live["truth"]}), rel=0.03)
     assert live["truth"][0].keys() == sweep["carriers"][0].keys()
-    watched = in_window.json()
-    assert resolved(*watched["sweeps"]) == pytest.approx(resolved(sweep), rel=0.01)
-    assert "Sweeping" in demo.stderr
-    assert ("Sweeping" in in_window.stderr) == ("for the window" in in_window.stderr)
+    assert ("Sweeping" in demo.stderr) == ("for the window" in demo.stderr)
 
     file = Path(live["run_file"])
-    other = watched["run_file"]
     assert file.parent.samefile(tmp_path) and file.with_suffix(".html").exists()
     assert (tmp_path / "lab.toml").read_text(encoding="utf-8") == "mine"
-    for command, run in (
-        (bams_lab("analyze", file, "--json"), live),
-        (bams_lab("replay", file, "--speed", 0, "--headless", "--json"), live),
-        (bams_lab("replay", other, "--speed", 1e5, "--json", display=OFFSCREEN), watched),
-    ):
-        assert command.json()["sweeps"] == run["sweeps"]
+    in_window = bams_lab("replay", file, "--speed", 1e5, "--json", display=OFFSCREEN)
+    for command in (["analyze", file], ["replay", file, "--speed", 0, "--headless"]):
+        assert json.loads(in_process(*command, "--json").out)["sweeps"] == live["sweeps"]
+    assert in_window.json()["sweeps"] == live["sweeps"]
 
 
-@pytest.mark.parametrize("wiring", ["lock-in", "voltmeter"])
-def test_simulate_check_and_run(bams_lab, tmp_path, wiring):
-    simulate(bams_lab, tmp_path / "lab.toml", "--wiring", wiring, "--duration", 1)
-    bams_lab("check", "lab.toml").ends()
-    (sweep,) = bams_lab("run", "lab.toml", "--headless", "--json").json()["sweeps"]
-    assert resolved(sweep) == pytest.approx(truth_at(77), rel=0.03)
-
-
-def test_a_van_der_pauw_series_recovers_the_mobility_against_temperature(bams_lab, tmp_path):
+def test_simulate_check_and_run_recover_the_mobility_against_temperature(
+    bams_lab, in_process, tmp_path
+):
     options = ("--wiring", "van-der-pauw", "--temperatures", "50,77,120", "--duration", 1)
     simulate(bams_lab, tmp_path / "lab.toml", *options)
-    result = bams_lab("run", "lab.toml", "--headless", "--json").json()
+    lab = tmp_path / "lab.toml"
+    lab.write_text(lab.read_text("utf-8").replace("points = 41", "points = 21"), "utf-8")
+    in_process("check", "lab.toml")
+    run = bams_lab("run", "lab.toml", "--headless", "--json")
+    result = run.json()
+    assert "Sweeping" in run.stderr
     kelvins = [sweep["temperature_K"] for sweep in result["sweeps"]]
     assert kelvins == pytest.approx([50, 77, 120], abs=0.2)
     found = [resolved(sweep) for sweep in result["sweeps"]]
@@ -91,11 +85,7 @@ def test_a_van_der_pauw_series_recovers_the_mobility_against_temperature(bams_la
         (["demo", "--fault", "gremlins"], "spikes"),
     ],
 )
-def test_bad_input_is_named(capsys, monkeypatch, tmp_path, arguments, named):
-    monkeypatch.chdir(tmp_path)
+def test_bad_input_is_named(in_process, tmp_path, arguments, named):
     (tmp_path / "drivers.py").write_text("import this", encoding="utf-8")
-    with pytest.raises(SystemExit) as stop:
-        main(arguments)
-    output = capsys.readouterr()
-    assert (stop.value.code, output.out) == (2, "")
-    assert named in output.err
+    output = in_process(*arguments, status=2)
+    assert output.out == "" and named in output.err

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from bams_lab import read_sweeps
+from bams_lab.cli import main
 from bams_lab.files.growing import GrowingPlace
 from bams_lab.files.options import ReadOptions
 from bams_lab.live.follower import Follower, fields_ahead
@@ -121,7 +122,7 @@ def test_the_fields_that_are_expected(field, earlier, most, ahead):
     np.testing.assert_allclose(fields_ahead(field, earlier, most), ahead, atol=1e-9)
 
 
-def test_a_qcodes_measurement_ends_as_analyze_does(tmp_path):
+def test_a_qcodes_measurement_ends_as_analyze_does(tmp_path, capsys):
     path, command = tmp_path / "runs.db", [sys.executable, "-m", "bams_lab"]
     options = [path, "--json", "--width-over-length", "1"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"}
@@ -141,4 +142,6 @@ def test_a_qcodes_measurement_ends_as_analyze_does(tmp_path):
         {"gate (V)": 0},
         {"gate (V)": 1},
     ]
-    assert followed == json.loads(subprocess.run([*command, "analyze", *options], **pipes).stdout)
+    with pytest.raises(SystemExit, match="0"):
+        main(["analyze", *map(str, options)])
+    assert followed == json.loads(capsys.readouterr().out)

@@ -35,8 +35,8 @@ def test_the_spectrum_is_refreshed_during_the_sweep_and_ends_as_the_files(tmp_pa
 
 def test_warnings_come_during_the_sweep_and_spikes_do_not_throw_the_spectrum(tmp_path, fitter):
     faults = ("spikes", "quadrature")
-    with held_run(tmp_path, 0, {"points": 401}, faults=faults) as run, run.in_background():
-        track = Watched(run, fitter).measure_up_to(300)
+    with held_run(tmp_path, 0, {"points": 201}, faults=faults) as run, run.in_background():
+        track = Watched(run, fitter).measure_up_to(150)
     assert {"outliers", "quadrature"} <= {warning.code for warning in track.warnings}
     spectrum = track.live_spectrum
     near = np.abs(np.log(np.abs(spectrum.mobility / np.where(spectrum.mobility < 0, 0.8, 0.2))))
@@ -53,18 +53,18 @@ def test_a_bad_fit_delays_and_loses_no_point(tmp_path, fitter, monkeypatch, bad_
     monkeypatch.setattr(jobs, "refresh_spectrum", bad_fit)
     monkeypatch.setattr(jobs, "assess", bad_fit)
     monkeypatch.setattr(fitter_module, "REST_AFTER_FAILURE", 0.3)
-    with held_run(tmp_path, 30, {"points": 61}) as run, run.in_background():
+    with held_run(tmp_path, 20, {"points": 31}) as run, run.in_background():
         watched = Watched(run, fitter)
         track = watched.measurement.current
-        watched.until(lambda: track.points == 30)
+        watched.until(lambda: track.points == 20)
         if bad_fit is stand_ins.hang:
             watched.until(lambda: tracks_being_fitted(fitter) == [track, track])
         else:
             assert "The fit failed" in watched.until(lambda: track.problem)
         run.release()
-        watched.until(lambda: track.points == 61)
+        watched.until(lambda: track.points == 31)
         assert track.live_spectrum is None and track.analysis is None
-        assert np.diff(track.sweep.field) == pytest.approx(0.3, rel=0.05)
+        assert np.diff(track.sweep.field) == pytest.approx(0.6, rel=0.05)
         assert until(lambda: run.procedure.outcome).state == "complete"
 
     # Once the trouble has passed, even a hung process fits again.
@@ -80,7 +80,7 @@ def test_a_bad_fit_delays_and_loses_no_point(tmp_path, fitter, monkeypatch, bad_
 @pytest.mark.usefixtures("no_report")
 def test_each_temperature_has_its_track_and_bulk_samples_their_units(tmp_path, fitter):
     options = {"temperatures": (77, 100), "changes": {"sample": {"thickness": "100 nm"}}}
-    with held_run(tmp_path, 80, {"points": 61}, **options) as run, run.in_background():
+    with held_run(tmp_path, 50, {"points": 31}, **options) as run, run.in_background():
         watched = Watched(run, fitter)
         watched.until(lambda: run.waiting and watched.measurement.current.points == 19)
         first, second = watched.measurement.tracks

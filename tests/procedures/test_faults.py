@@ -4,6 +4,7 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from types import SimpleNamespace
 
 import pytest
@@ -11,33 +12,34 @@ import pytest
 from bams_procedures import FieldSweep, LabError, headless, load_lab, run_headless, windows
 from bams_procedures.inspection import inspect_rig
 from bams_procedures.magnet.safety import SafeMagnet
-from tests.procedures.rigs import good
-from tests.procedures.trials import IN_PROCESS, OWN_PROCESS, run_trial
+from tests.procedures.rigs import finish, good
+from tests.procedures.trials import IN_PROCESS, PASSING, run_trial
 
 WINDOWS = sys.platform == "win32"
-SMALL = {"wiring": "voltmeter", "meter": "keithley2000", "temperatures": []}
+# The faults that end a run, which is then resumed. Those that it outlives have tests of their own.
+ENDING = [kind for kind, cause in IN_PROCESS.items() if cause]
 
 
-@pytest.mark.parametrize("kind", IN_PROCESS)
+@pytest.fixture
+def guardian():
+    """Here every run has its real one."""
+
+
+@pytest.mark.parametrize("kind", [*ENDING, "overload"])
 def test_a_sample_of_the_fault_benchmark(kind, tmp_path):
-    assert (
-        run_trial(kind, 0, tmp_path, wiring="lock-in", meter="sr830", source="keithley6221").wrongs
-        == []
-    )
+    one_sweep = {
+        "sweep": {"points": 21, "rate": "0.9 T/min"},
+        "magnet": {"stall_time": "60 s"},
+    }
+    rig = {"wiring": "lock-in", "meter": "sr830", "source": "keithley6221", "angles": []}
+    rig |= {"gates": [3]} if kind == "gate_leak" else {}
+    assert run_trial(kind, 0, tmp_path, tables=one_sweep, **rig).wrongs == []
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-@pytest.mark.parametrize("kind", ["ctrl_c_twice", "sigkill"])
-def test_a_sample_of_the_faults_that_need_a_process(kind, tmp_path):
-    assert kind in OWN_PROCESS
-    trial = run_trial(kind, 0, tmp_path, magnet="ami430", **SMALL)
-    assert (trial.wrongs, trial.resumed) == ([], True)
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-def test_an_electromagnet_that_its_link_slows_is_not_at_fault(tmp_path):
-    trial = run_trial("sigkill", 933, tmp_path)
-    assert (trial.rig["wiring"], trial.wrongs) == ("electromagnet", [])
+@pytest.mark.skipif(WINDOWS, reason="needs POSIX signals")
+def test_a_killed_run_on_an_electromagnet_is_made_safe_and_resumed(tmp_path):
+    trial = run_trial("sigkill", 933, tmp_path, temperatures=[])
+    assert (trial.rig["wiring"], trial.wrongs, trial.resumed) == ("electromagnet", [], True)
 
 
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGBREAK" if WINDOWS else "SIGQUIT"])
@@ -91,7 +93,10 @@ def test_windows_is_kept_awake_for_as_long_as_the_run_lasts(set_up, monkeypatch)
 
 
 def test_a_failing_view_does_not_stop_the_run(set_up):
-    assert run_headless(set_up().procedure(), lambda: 1 / 0, interval=0.001).state == "complete"
+    assert (
+        run_headless(set_up(points=3).procedure(), lambda: 1 / 0, interval=0.001).state
+        == "complete"
+    )
 
 
 @pytest.mark.parametrize(
@@ -113,17 +118,23 @@ def test_the_source_does_not_wait_for_a_magnet_whose_link_is_dead(set_up, monkey
     assert source_on == [False]
 
 
-def test_a_late_reply_is_never_taken_for_the_next_reading(set_up):
+def test_a_reply_that_is_late_lost_or_garbled_is_never_taken_for_a_reading(set_up):
     setup = set_up(link_timeout=0.2)
-    run = setup.run(after=8, then=lambda run: setup.rig.inject("xx", "late_reply", on=r"SNAP.*"))
-    assert setup.rig.audit().faults
+    run = setup.procedure()
+    for number, kind in enumerate(PASSING, 2):
+        setup.rig.clock.when(
+            lambda rows=3 * number: len(run.points) >= rows,
+            partial(setup.rig.inject, "xx", kind, on=r"SNAP.*"),
+        )
+    assert finish(run).outcome.state == "complete"
+    assert len(setup.rig.audit().faults) == len(PASSING)
     assert len(good(run.points)) == 21
     assert max(map(setup.misreading, good(run.points))) < 5
     assert "link_trouble" in {warning.code for warning in run.state.warnings}
 
 
 def test_a_second_run_or_a_check_is_refused_while_the_first_is_alive(set_up):
-    setup, refusals = set_up(), []
+    setup, refusals = set_up(points=5), []
 
     def intrude(run):
         before = setup.rig.settings()
@@ -178,7 +189,9 @@ class Meter(Voltmeter):
 
 @pytest.mark.parametrize("gain", [2.0, 0.0])
 def test_a_labs_own_class_is_used_and_its_bugs_leave_the_rig_safe(set_up, gain):
-    setup = set_up(meter="keithley2000", tables={"xx": {"model": "own.py:Meter", "gain": gain}})
+    setup = set_up(
+        points=3, meter="keithley2000", tables={"xx": {"model": "own.py:Meter", "gain": gain}}
+    )
     setup.lab_file.with_name("own.py").write_text(OWN_METER, encoding="utf-8")
     run = setup.run()
     if gain:

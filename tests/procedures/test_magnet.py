@@ -50,34 +50,25 @@ def test_beyond_a_limit_is_a_refusal(stop, rate):
 
 
 @pytest.mark.parametrize("model", SUPERCONDUCTING)
-def test_every_model_sweeps_within_its_limits(set_up, model):
-    setup = set_up(magnet=model, tables={"sweep": {"rate": None}})
+def test_every_model_sweeps_within_its_limits_and_is_left_cold_at_zero(set_up, model):
+    """Each that can have a switch is found persistent, and has to be matched and heated first."""
+    found = {"persistent_switch": True, "field": -7.3} if model in SUPPLIES else {}
+    setup = set_up(points=7, magnet=model, tables={"sweep": {"rate": None}}, **found)
     run = setup.run()
+    audit = setup.rig.audit()
     assert run.outcome.state == "complete"
     assert max(map(setup.misreading, run.points)) < 6
-    audit = setup.rig.audit()
     assert audit.max_field == pytest.approx(9, abs=1e-3)
     assert audit.max_rate == pytest.approx(1.2 / 60, rel=0.01)
     assert limits_passed(audit, run.lab.magnet) == []
-
-
-@pytest.mark.parametrize("model", SUPPLIES)
-def test_a_persistent_magnet_is_matched_heated_swept_and_left_cold_at_zero(set_up, model):
-    setup = set_up(magnet=model, persistent_switch=True, field=7.3, tables={"sweep": {"points": 3}})
-    run = setup.run()
-    audit = setup.rig.audit()
-    assert run.outcome.state == "complete"
-    assert audit.ramps[0][0] == pytest.approx(7.3, abs=1e-3)
-    assert (audit.field, audit.heater_on, audit.quenched) == (
-        pytest.approx(0, abs=1e-3),
-        False,
-        False,
-    )
+    assert audit.ramps[0][0] == pytest.approx(found.get("field", 0), abs=1e-3)
+    assert (audit.field, audit.quenched) == (pytest.approx(0, abs=1e-3), False)
+    assert not audit.heater_on
 
 
 @pytest.mark.parametrize("model", SUPERCONDUCTING)
 def test_a_quench_stops_the_run_and_is_left_for_a_person(set_up, model):
-    setup = set_up(magnet=model)
+    setup = set_up(magnet=model, field=-8.0)
     run = setup.run(after=3, then=lambda run: setup.rig.inject("magnet", "quench"))
     assert (run.outcome.exit_status, run.outcome.unsafe, len(run.points)) == (1, (), 3)
     assert "quench" in run.outcome.message
@@ -87,7 +78,7 @@ def test_a_quench_stops_the_run_and_is_left_for_a_person(set_up, model):
 
 @pytest.mark.parametrize("model", SUPERCONDUCTING)
 def test_a_stall_is_noticed_and_held(set_up, model):
-    setup = set_up(magnet=model, tables={"magnet": {"stall_time": "60 s"}})
+    setup = set_up(magnet=model, field=-8.0, tables={"magnet": {"stall_time": "60 s"}})
     run = setup.run(after=3, then=lambda run: setup.rig.inject("magnet", "stall"))
     assert "stalled" in run.outcome.message
     assert not setup.is_ramping()
@@ -129,7 +120,7 @@ def test_a_magnet_that_is_not_as_described_is_left_alone(set_up, options, compla
 
 
 def test_holding_at_the_end_is_the_default(set_up):
-    setup = set_up(persistent_switch=True, tables={"magnet": {"at_end": None}})
+    setup = set_up(points=3, persistent_switch=True, tables={"magnet": {"at_end": None}})
     setup.run()
     audit = setup.rig.audit()
     assert (audit.field, audit.moving, audit.heater_on) == (9, False, True)
@@ -188,7 +179,8 @@ class Desk:
     def __init__(self, setup, bench):
         self.rig, self.stop = setup.rig, False
         table = load_lab(setup.lab_file).magnet
-        self.driver = bench.connect(find_model(Magnet, table.model), table.address)
+        options = setup.rig.endpoints["magnet"].options
+        self.driver = bench.connect(find_model(Magnet, table.model), table.address, **options)
         self.magnet = SafeMagnet(self.driver, table, Pace(self.rig.clock, lambda: self.stop))
 
     def misreport(self, **changes):
@@ -296,6 +288,15 @@ def test_a_ramp_that_creeps_meets_a_deadline(desk):
     at.magnet.engage()
     with pytest.raises(RunError, match="far behind"):
         at.magnet.go_to(0.5)
+
+
+def test_an_electromagnet_that_its_link_slows_is_not_at_fault(desk):
+    at = desk(wiring="electromagnet")
+    status = at.driver.status
+    at.driver.status = lambda: (at.rig.clock.sleep(15 * at.driver.longest_step), status())[1]
+    at.magnet.engage()
+    at.magnet.go_to(2.0)
+    assert at.driver.field() == pytest.approx(2.0, abs=1e-3)
 
 
 def test_a_lost_go_is_sent_again_after_a_look(desk):

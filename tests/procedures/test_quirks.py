@@ -14,18 +14,27 @@ from tests.procedures.rigs import good, limits_passed
 from tests.procedures.trials import HARMLESS
 
 SWITCHED = {"persistent_switch": True}
+# Each rig, and the quirks that it has all at once.
 HOSTS = {
-    "short_segment_table": {"magnet": "lakeshore625", "tables": {"sweep": {"rate": None}}},
-    "ignored_stop": {"magnet": "lakeshore625"},
-    "unknown_state": {"magnet": "ppms"},
-    "heater_flicker": {"magnet": "ips120", **SWITCHED},
-    "other_firmware": {"magnet": "ips120", "field": 2.0, **SWITCHED},
-    "other_module": {"magnet": "cryomagnetics4g"},
-    "stray_reply": {"magnet": "ips120"},
-    "empty_reply": {"magnet": "ips120", "link_timeout": 0.3},
-    "own_ramp": {"temperatures": [60]},
-    "scaled_reading": {"meter": "keysight34401a"},
-    "relative_offset": {"meter": "keithley2000"},
+    "lakeshore625": (
+        {"magnet": "lakeshore625", "tables": {"sweep": {"rate": None}}},
+        ("short_segment_table", "ignored_stop", "single_ended", "noisy_input"),
+    ),
+    "ppms": ({"magnet": "ppms", "meter": "keysight34401a"}, ("unknown_state", "scaled_reading")),
+    "ips120": (
+        {"magnet": "ips120", "field": 2.0, **SWITCHED},
+        ("other_firmware", "stray_reply", "inverted_phase", "line_notch"),
+    ),
+    "flickering ips120": ({"magnet": "ips120", **SWITCHED}, ("heater_flicker",)),
+    "ips120 and a 336": (
+        {"magnet": "ips120", "link_timeout": 0.3, "temperatures": [60]},
+        ("empty_reply", "own_ramp"),
+    ),
+    "ami430": ({}, ("stale_reply",)),
+    "cryomagnetics4g": (
+        {"magnet": "cryomagnetics4g", "meter": "keithley2000"},
+        ("other_module", "relative_offset"),
+    ),
 }
 
 
@@ -35,31 +44,35 @@ def codes(run):
 
 def assert_true_and_whole(setup, run):
     assert run.outcome.state == "complete", run.outcome.message
-    assert len(good(run.points)) == 21
+    assert len(good(run.points)) == run.lab.sweep.points
     assert max(map(setup.misreading, good(run.points))) < 5
     assert limits_passed(setup.rig.audit(), run.lab.magnet) == []
 
 
-@pytest.mark.parametrize("quirk", HARMLESS)
-def test_a_harmless_quirk_costs_nothing(set_up, quirk):
-    setup = set_up(**HOSTS.get(quirk, {}))
+@pytest.mark.parametrize(("rig", "quirks"), HOSTS.values(), ids=HOSTS)
+def test_harmless_quirks_cost_nothing(set_up, rig, quirks):
+    setup = set_up(points=11, **rig)
 
-    def strike(_=None):
-        for place in setup.rig.targets(quirk):
-            setup.rig.inject(place, quirk)
+    def strike(found_so):
+        for quirk in (quirk for quirk in quirks if QUIRKS[quirk].found_so == found_so):
+            for place in setup.rig.targets(quirk):
+                setup.rig.inject(place, quirk)
 
-    if QUIRKS[quirk].found_so:
-        strike()
-    run = setup.run(after=5, then=None if QUIRKS[quirk].found_so else strike)
-    assert setup.rig.audit().faults
+    strike(found_so=True)
+    run = setup.run(after=5, then=lambda _: strike(found_so=False))
+    assert {fault.kind for fault in setup.rig.audit().faults} == set(quirks)
     assert_true_and_whole(setup, run)
+
+
+def test_every_harmless_quirk_has_a_host():
+    assert {quirk for _, quirks in HOSTS.values() for quirk in quirks} == set(HARMLESS)
 
 
 @pytest.mark.parametrize(
     ("quirk", "magnet"), [("unknown_state", "ppms"), ("heater_flicker", "ips120")]
 )
 def test_a_state_that_does_not_pass_stops_the_run(set_up, quirk, magnet):
-    setup = set_up(**HOSTS[quirk])
+    setup = set_up(magnet=magnet, persistent_switch=magnet != "ppms")
     run = setup.run(after=5, then=lambda _: setup.rig.inject("magnet", quirk, duration=1e6))
     assert "reports a fault" in run.outcome.message
     assert not setup.is_ramping()
@@ -95,7 +108,7 @@ def test_a_dual_4g_on_its_other_module_is_refused_unless_the_lab_file_chooses(se
 
 
 def test_settings_are_shown_before_a_run_and_recorded_by_it(set_up):
-    setup, reports = set_up(), {}
+    setup, reports = set_up(points=3), {}
     setup.rig.inject("xy", "inverted_phase")
     before = setup.rig.settings()
     inspect_rig(load_lab(setup.lab_file), lambda report: reports.update({report.name: report}))
@@ -108,7 +121,9 @@ def test_settings_are_shown_before_a_run_and_recorded_by_it(set_up):
 
 
 def test_a_phase_that_the_lab_file_states_is_kept(set_up):
-    setup = set_up(faults=["quadrature"], tables={name: {"phase": -25} for name in ("xx", "xy")})
+    setup = set_up(
+        points=5, faults=["quadrature"], tables={name: {"phase": -25} for name in ("xx", "xy")}
+    )
     run = setup.run()
     assert_true_and_whole(setup, run)
     assert "quadrature" not in codes(run)
@@ -144,18 +159,25 @@ def test_a_sample_that_does_not_see_the_field_is_noticed_early(set_up, dead):
     if dead:
         setup.rig.inject("magnet", "dead_heater")
     run = setup.run(after=40, then=lambda run: run.abort())
-    assert ("no_field_response" in codes(run)) == dead
+    written = {warning.code for warning in read_record(run.run_file).warnings}
+    assert ("no_field_response" in codes(run), "no_field_response" in written) == (dead, dead)
 
 
 def test_the_ripple_of_a_short_time_constant_is_filtered_out(set_up):
-    setup = set_up(tables={"reading": {"time_constant": "10 ms"}})
+    setup = set_up(points=7, tables={"reading": {"time_constant": "10 ms"}})
     assert_true_and_whole(setup, setup.run())
 
 
-@pytest.mark.parametrize("rate", ["0.9 T/min", "0.0529 T/min"])
-def test_neither_range_changes_nor_a_rounded_rate_change_the_number_of_points(set_up, rate):
-    setup = set_up(magnet="ips120", tables={"sweep": {"points": 401, "rate": rate}})
-    assert len(good(setup.run().points)) == 401
+def test_neither_range_changes_nor_a_rounded_rate_change_the_number_of_points(set_up):
+    def swept(**sweep):
+        setup = set_up(points=101, magnet="ips120", tables={"sweep": {"start": "0 T", **sweep}})
+        assert len(good(setup.run().points)) == 101
+        return setup.rig
+
+    rig = swept(stop="4.5 T", rate="0.9 T/min")
+    for place in ("xx", "xy"):
+        assert sum(command.startswith("SENS ") for command in rig.commands(place)) >= 3
+    swept(stop="0.5 T", rate="0.0529 T/min")
 
 
 @pytest.mark.parametrize(
@@ -166,9 +188,9 @@ def test_neither_range_changes_nor_a_rounded_rate_change_the_number_of_points(se
     ],
 )
 def test_instruments_share_a_port_even_through_a_late_reply(set_up, rig):
-    setup = set_up(temperatures=[60], link_timeout=0.3, **rig)
+    setup = set_up(points=5, temperatures=[60], link_timeout=0.3, **rig)
     assert setup.rig.endpoints["magnet"].address == setup.rig.endpoints["thermostat"].address
-    run = setup.run(after=5, then=lambda _: setup.rig.inject("thermostat", "late_reply"))
+    run = setup.run(after=2, then=lambda _: setup.rig.inject("thermostat", "late_reply"))
     assert_true_and_whole(setup, run)
 
 

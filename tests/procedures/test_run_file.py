@@ -22,7 +22,7 @@ def abort(run):
 
 
 def test_pymeasure_loads_it(set_up):
-    setup = set_up(faults=["quadrature"], tables={"sample": {"name": 'Ω/µ #1, "new"\n'}})
+    setup = set_up(points=5, faults=["quadrature"], tables={"sample": {"name": 'Ω/µ #1, "new"\n'}})
     run = setup.run()
     results = Results.load(str(run.run_file))
     assert isinstance(results.procedure, FieldSweep)
@@ -35,7 +35,10 @@ def test_pymeasure_loads_it(set_up):
 
 
 def test_it_holds_the_set_up_the_instruments_every_digit_and_the_end(set_up):
-    run = set_up().run()
+    on_disk = []
+    run = set_up(points=9).run(after=5, then=lambda run: on_disk.append(read_record(run.run_file)))
+    # Each row is in the file before a view can see it.
+    assert (len(on_disk[0].points), on_disk[0].end) == (5, None)
     record = read_record(run.run_file)
     assert record.points == run.points
     assert record.setup == run.lab.model_dump(mode="json")
@@ -44,14 +47,8 @@ def test_it_holds_the_set_up_the_instruments_every_digit_and_the_end(set_up):
     assert sorted(read_sweeps(run.run_file)[0].rho_xx) == sorted(p.rho_xx for p in run.points)
 
 
-def test_each_row_is_in_the_file_before_a_view_can_see_it(set_up):
-    on_disk = []
-    set_up().run(after=5, then=lambda run: on_disk.append(read_record(run.run_file)))
-    assert (len(on_disk[0].points), on_disk[0].end) == (5, None)
-
-
 def test_nothing_is_overwritten(set_up):
-    run = set_up().procedure()
+    run = set_up(points=3).procedure()
     taken = run.run_file
     taken.parent.mkdir()
     taken.write_text("precious", encoding="utf-8")
@@ -61,7 +58,7 @@ def test_nothing_is_overwritten(set_up):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows does not delete an open file")
 def test_a_file_that_is_deleted_during_its_run_is_put_back(set_up):
-    run = set_up().run(after=3, then=lambda run: shutil.rmtree(run.run_file.parent))
+    run = set_up(points=5).run(after=3, then=lambda run: shutil.rmtree(run.run_file.parent))
     assert read_record(run.run_file).points == run.points
 
 

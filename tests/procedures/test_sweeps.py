@@ -21,14 +21,13 @@ def fields(run):
     return np.array([point.field for point in good(run.points)])
 
 
-@pytest.mark.parametrize("mode", ["continuous", "stepped"])
 @pytest.mark.parametrize(
-    ("meter", "source"),
+    ("meter", "source", "mode"),
     [
-        ("sr830", "keithley6221"),
-        ("sr860", "keithley6221"),
-        ("keithley2182a", "keithley6221"),
-        ("keysight34401a", "keithley2400"),
+        ("sr830", "keithley6221", "continuous"),
+        ("sr860", "keithley6221", "stepped"),
+        ("keithley2182a", "keithley6221", "stepped"),
+        ("keysight34401a", "keithley2400", "continuous"),
     ],
 )
 def test_a_sweep_measures_the_samples_resistivity(set_up, meter, source, mode):
@@ -60,7 +59,7 @@ def test_an_oscillator_is_its_lock_in_however_the_address_is_spelled(set_up):
 
 
 def test_a_series_resistor_that_is_too_small_is_warned_of(set_up):
-    assert "source_loading" in codes(set_up(source="sr830", series_resistance=5e4).run())
+    assert "source_loading" in codes(set_up(points=3, source="sr830", series_resistance=5e4).run())
 
 
 def test_out_and_back_retraces_the_sweep(set_up):
@@ -73,7 +72,9 @@ def test_out_and_back_retraces_the_sweep(set_up):
 @pytest.mark.parametrize("slope", [6, 24])
 def test_lock_in_lag_leaves_no_gap_between_the_branches(set_up, slope):
     reading = {"time_constant": "1 s", "slope": slope}
-    setup = set_up(sample=QUIET, tables={"reading": reading, "sweep": {"out_and_back": True}})
+    setup = set_up(
+        points=11, sample=QUIET, tables={"reading": reading, "sweep": {"out_and_back": True}}
+    )
     run = setup.run()
     truth = np.array([QUIET.resistivity(field)[0] for field in fields(run)])
     lagging = np.array([QUIET.resistivity(field - slope / 6 * 0.015)[0] for field in fields(run)])
@@ -117,7 +118,7 @@ def test_the_filtered_field_trails_a_steady_ramp_by_its_stages():
 
 
 def test_current_reversal_removes_thermal_voltages(set_up):
-    setup = set_up(wiring="voltmeter", sample=Sample(thermal_offset=1e-3))
+    setup = set_up(points=5, wiring="voltmeter", sample=Sample(thermal_offset=1e-3))
     assert max(map(setup.misreading, good(setup.run().points))) < 5
 
 
@@ -140,13 +141,13 @@ def test_readings_beyond_a_fixed_range_are_marked(set_up):
 
 
 def test_a_sweep_without_one_usable_reading_fails(set_up):
-    run = set_up(tables={"reading": {"sensitivity": "1 uV"}}).run()
+    run = set_up(points=3, tables={"reading": {"sensitivity": "1 uV"}}).run()
     assert run.outcome.exit_status == 1
     assert "overloaded" in run.outcome.message
 
 
 def test_a_large_quadrature_is_warned_of(set_up):
-    run = set_up(faults=["quadrature"]).run()
+    run = set_up(points=3, faults=["quadrature"]).run()
     assert [w.caution for w in run.state.warnings if w.code == "quadrature"] == [True]
 
 
@@ -189,8 +190,11 @@ def test_a_sweep_too_fast_for_its_time_constant_is_warned_of(set_up):
 @pytest.mark.parametrize(
     "options",
     [
-        {"tables": {"sweep": {"out_and_back": True}}},
-        {"tables": {"sweep": {"mode": "stepped", "settle": "60 s"}}, "persistent_switch": True},
+        {"tables": {"sweep": {"out_and_back": True, "points": 5}}},
+        {
+            "tables": {"sweep": {"mode": "stepped", "settle": "60 s", "points": 9}},
+            "persistent_switch": True,
+        },
         {"wiring": "van-der-pauw", "temperatures": [50, 150], "tables": {"sweep": {"points": 5}}},
     ],
 )

@@ -5,7 +5,7 @@ from tests.procedures.rigs import good
 
 @pytest.mark.parametrize("thermostat", ["lakeshore33x", "itc503"])
 def test_a_series_waits_for_each_temperature_and_wastes_no_ramp(set_up, thermostat):
-    setup = set_up(temperatures=[50, 77, 120], thermostat=thermostat)
+    setup = set_up(points=5, temperatures=[50, 77, 120], thermostat=thermostat)
     run = setup.run()
     assert run.outcome.state == "complete"
     for number, (kelvin, start) in enumerate([(50, -9), (77, 9), (120, -9)], 1):
@@ -25,7 +25,7 @@ def test_a_temperature_that_is_not_reached_stops_the_run(set_up):
 
 
 def test_without_a_series_the_thermostat_is_only_read(set_up):
-    setup = set_up(thermostat="lakeshore33x", temperature=4.2)
+    setup = set_up(points=3, thermostat="lakeshore33x", temperature=4.2)
     before = setup.rig.settings()
     run = setup.run()
     assert {point.temperature for point in run.points} == {4.2}
@@ -33,7 +33,7 @@ def test_without_a_series_the_thermostat_is_only_read(set_up):
 
 
 def test_a_drifting_temperature_is_warned_of(set_up):
-    setup = set_up(temperatures=[77])
+    setup = set_up(points=9, temperatures=[77])
     run = setup.run(after=5, then=lambda run: setup.send("thermostat", "SETP 1,80"))
     assert "temperature_drift" in {warning.code for warning in run.state.warnings}
 

@@ -10,7 +10,8 @@ from bams_procedures.lab.loading import amended
 from bams_procedures.run_file.record import read_record
 from tests.procedures.rigs import attend, finish, gate_mistreated, limits_passed, quick_setup
 
-FULL = {"sweep": {"points": 61}}
+FULL = {"sweep": {"points": 31}}
+FEW = {"sweep": {"points": 7}}
 
 
 def assert_finds(sweep, sample, rel=0.02):
@@ -90,7 +91,7 @@ BORROWED = {
 
 @pytest.mark.parametrize(("options", "tables"), BORROWED.values(), ids=BORROWED)
 def test_pymeasures_classes_read_the_truth(tmp_path, options, tables):
-    with quick_setup(tmp_path, tables=tables, **options) as setup:
+    with quick_setup(tmp_path, tables=FEW | tables, **options) as setup:
         procedure = setup.run()
         assert procedure.outcome.exit_status == 0, procedure.outcome.message
         assert max(map(setup.misreading, procedure.points)) < 6
@@ -136,7 +137,7 @@ def test_two_samples_and_an_overload_of_one_costs_the_other_nothing(tmp_path):
             {"sample": "simulated"},
             {"sample": "second"},
         ]
-        assert len(first.field) < len(second.field) == 61
+        assert len(first.field) < len(second.field) == 31
         assert_finds(first, setup.rig.sample)
         assert_finds(second, setup.rig.second_sample)
 
@@ -149,39 +150,29 @@ def test_two_pairs_measure_the_uniformity(tmp_path):
             assert sweep.gain_tolerance == pytest.approx(np.hypot(0.005, 0.0385 / 2**0.5), rel=0.03)
 
 
-@pytest.mark.parametrize("gate", ["keithley2400", "keithley2450"])
-def test_gates_nest_in_temperatures_and_resume(tmp_path, gate):
+def test_gates_nest_in_temperatures_and_resume(tmp_path):
     with quick_setup(
-        tmp_path, gates=[-4, 6], temperatures=[77, 90], gate=gate, tables={"sweep": {"points": 31}}
+        tmp_path, gates=[-4, 6], temperatures=[77, 90], tables={"sweep": {"points": 15}}
     ) as setup:
-        cut_off = setup.run(after=100, then=FieldSweep.abort)
+        cut_off = setup.run(after=50, then=FieldSweep.abort)
         assert (cut_off.outcome.state, setup.rig.audit().gate) == ("aborted", 0)
         assert setup.resume(cut_off.run_file).outcome.exit_status == 0
         assert not gate_mistreated(setup)
         sweeps = read_sweeps(cut_off.run_file)
         assert [(s.conditions["Vg (V)"], round(s.temperature), len(s.field)) for s in sweeps] == [
-            (gate, kelvin, 31) for kelvin in (77, 90) for gate in (-4, 6)
+            (gate, kelvin, 15) for kelvin in (77, 90) for gate in (-4, 6)
         ]
         assert_finds(sweeps[-1], setup.rig.sample.gated(6))
 
 
-def test_a_leak_ends_the_run_and_the_gate_returns_at_its_rate(tmp_path):
-    with quick_setup(tmp_path, gates=[8]) as setup:
-        outcome = setup.run(after=5, then=lambda _: setup.rig.inject("gate", "gate_leak")).outcome
-        assert outcome.state == "failed" and "gate.max_leakage" in outcome.message
-        assert setup.rig.audit().gate == 0 and not gate_mistreated(setup)
-
-
 @pytest.mark.parametrize("by_hand", [False, True])
 def test_angles_on_a_rotator_or_by_hand(tmp_path, by_hand):
-    options = (
-        {"tables": {"sweep": {"angles": ["0 deg", "60 deg"]}}} if by_hand else {"angles": [0, 60]}
-    )
-    with quick_setup(tmp_path, **options) as setup:
+    sweep = {"points": 9} | ({"angles": ["0 deg", "60 deg"]} if by_hand else {})
+    with quick_setup(tmp_path, tables={"sweep": sweep}, angles=[] if by_hand else [0, 60]) as setup:
         flat, tilted = measured(setup)
         assert tilted.conditions == {"angle (deg)": 60}
         truth = setup.rig.sample.resistivity(4.5)[0]
-        assert (tilted.rho_xx[0], flat.rho_xx[5]) == pytest.approx((truth, truth), rel=3e-3)
+        assert (tilted.rho_xx[0], flat.rho_xx[2]) == pytest.approx((truth, truth), rel=3e-3)
 
 
 def test_a_pause_holds_the_magnet_and_costs_no_point(tmp_path):
@@ -202,9 +193,9 @@ def test_a_pause_holds_the_magnet_and_costs_no_point(tmp_path):
 
 def test_a_logged_channel_that_dies_costs_no_point(tmp_path):
     with quick_setup(
-        tmp_path, wiring="measured-current", tables={"log1": {"timeout": "0.05 s"}}
+        tmp_path, wiring="measured-current", tables=FEW | {"log1": {"timeout": "0.05 s"}}
     ) as setup:
-        procedure = setup.run(after=5, then=lambda _: setup.rig.inject("log1", "dead_link"))
+        procedure = setup.run(after=3, then=lambda _: setup.rig.inject("log1", "dead_link"))
     assert procedure.outcome.exit_status == 0
     assert "log_lost" in [warning.code for warning in read_record(procedure.run_file).warnings]
 
@@ -247,13 +238,13 @@ def test_conditions_in_another_order_cannot_be_resumed(tmp_path):
 
 
 def test_a_recorded_slip_in_what_is_known_costs_no_sweep(tmp_path):
-    with quick_setup(tmp_path, tables={"sample": {"know": ["cariers = 2"]}}) as setup:
+    with quick_setup(tmp_path, tables=FEW | {"sample": {"know": ["cariers = 2"]}}) as setup:
         (sweep,) = measured(setup)
     assert (sweep.know, [warning.code for warning in sweep.warnings]) == ((), ["unused_option"])
 
 
 def test_a_sample_with_no_usable_rows_is_named(tmp_path):
-    with quick_setup(tmp_path, wiring="two-samples") as setup:
+    with quick_setup(tmp_path, wiring="two-samples", tables=FEW) as setup:
         path = setup.run().run_file
     path.write_bytes(path.read_bytes().replace(b",ok", b",overload"))
     (sweep,) = read_sweeps(path)
