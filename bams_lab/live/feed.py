@@ -32,7 +32,7 @@ class Status:
             "Ramp": UNKNOWN if self.ramp is None else f"{60 * self.ramp:.3g} T/min",
             "Heater": self.heater or UNKNOWN,
             "Temperature": UNKNOWN if self.temperature is None else f"{self.temperature:.2f} K",
-            "Time left": UNKNOWN if self.time_left is None else _clock_time(self.time_left),
+            "Time left": UNKNOWN if self.time_left is None else clock_time(self.time_left),
         }
 
 
@@ -51,7 +51,7 @@ class Feed(Protocol):
         """Bring the tracks up to date."""
 
 
-def _clock_time(seconds: float) -> str:
+def clock_time(seconds: float) -> str:
     minutes, seconds = divmod(max(0, round(seconds)), 60)
     hours, minutes = divmod(minutes, 60)
     return f"{hours}:{minutes:02}:{seconds:02}" if hours else f"{minutes}:{seconds:02}"

@@ -104,6 +104,8 @@ class MainWindow(RunWindow):
         self.tabs.addTab(self.queue_page, "Queue")
         self.tabs.addTab(self.log_page, "Log")
         self.tabs.currentChanged.connect(self._draw_soon)
+        # Or the page's first box would take the keys, and a stray one would change the fit.
+        self.tabs.currentChanged.connect(lambda: self.tabs.tabBar().setFocus())
         answer = widgets.column(self.assumptions, self.results)
         side = widgets.new_splitter(Qt.Orientation.Vertical, {answer: 4, self.sweeps: 1})
         body = widgets.new_splitter(Qt.Orientation.Horizontal, {self.tabs: 2, side: 1})

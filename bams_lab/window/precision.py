@@ -18,7 +18,9 @@ class PrecisionPlot:
         self.canvas.addItem(self.plot)
         self.plot.setMouseEnabled(x=False, y=False)
         self.plot.hideButtons()
-        self.plot.addLegend(offset=(1, -1), labelTextColor=style.INK, verSpacing=-6)
+        self.plot.addLegend(
+            offset=(1, -1), labelTextColor=style.INK, verSpacing=-6, brush=style.faded("white", 0.8)
+        )
         self.goal = pg.InfiniteLine(
             angle=0,
             pen=pg.mkPen(style.MUTED),

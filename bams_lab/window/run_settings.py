@@ -4,7 +4,9 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from bams_lab.live.feed import clock_time
 from bams_procedures import Lab, LabError
+from bams_procedures.duration import estimate_duration
 from bams_procedures.lab.loading import amended
 
 LABELS = {
@@ -41,10 +43,11 @@ def as_typed(lab: Lab) -> dict[str, str]:
 
 
 def summary(lab: Lab) -> str:
-    """One line that tells runs in the queue apart."""
+    """One line that tells runs in the queue apart, and which of them cannot be left alone."""
     typed = as_typed(lab)
     lists = (f"{typed[key]} {unit}" for key, unit in zip(_LISTS, "KV", strict=True))
-    parts = (typed["name"], f"{typed['start']} to {typed['stop']} T", *lists)
+    parts = [typed["name"], f"{typed['start']} to {typed['stop']} T", *lists]
+    parts += [clock_time(estimate_duration(lab)), *["waits for you"] * bool(lab.sweep.by_hand)]
     return " · ".join(part for part in parts if not re.fullmatch(f"{_NONE} [KV]", part))
 
 

@@ -23,6 +23,8 @@ from bams_lab.window.run_form import Describe, NewRun
 from bams_lab.window.run_settings import summary
 from bams_procedures import FieldSweep, RunResults, abort_on_signals
 
+_STILL_AT_FIELD = "The magnet holds {:+.3f} T. Ramp to zero is on the Queue tab."
+
 
 class RunWindow(ManagedWindowBase):  # type: ignore[misc]
     """None of PyMeasure's plots is used, because they read the growing file again and again."""
@@ -180,7 +182,13 @@ class RunWindow(ManagedWindowBase):  # type: ignore[misc]
         self.queue_page.name_file(experiment)
         if outcome.state != "complete" or outcome.unsafe:
             self._drop_waiting_runs()
-            (self.alarm if outcome.unsafe else self.notice).say(outcome.message)
+            state = experiment.procedure.state
+            if outcome.unsafe:
+                self.alarm.say(outcome.message)
+            elif state.magnet == "holding" and round(state.field or 0.0, 3):
+                self.notice.say(f"{outcome.message} {_STILL_AT_FIELD.format(state.field)}")
+            else:
+                self.notice.say(outcome.message)
         else:
             self.alarm.say("")
         if outcome.unsafe and self.attended and self._signal is None:

@@ -29,6 +29,7 @@ class SweepPlots(widgets.Page):
         self.show_content(True)
         # A sweep that was never seen to grow has no history, and the spectrum gets the room.
         self.precision.canvas.setVisible(not track.complete or len(track.history) > 1)
+        yield
         yield from self.curves.draw(track, overlays, rival)
         self.spectrum.draw(track, overlays)
         yield

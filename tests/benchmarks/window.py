@@ -7,15 +7,16 @@ is the window's own processor time in one wait, which a busy computer hardly cha
 """
 
 import os
+import subprocess
 import sys
 import tempfile
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 
 from bams_lab.cli.plan import describe_procedure
-from bams_lab.cli.simulation import simulated_lab
 from bams_lab.live.fitter import Fitter
 from bams_lab.window.application import new_window
 from bams_lab.window.guard import guarded
@@ -25,7 +26,7 @@ from tests.benchmarks.report import write_series
 from tests.window.hands import choose, click, drag, open_tab, pixel_of, retype
 
 HEARTBEAT_MILLISECONDS = 5
-LINGER, PATIENCE = 1.2, 600
+LINGER, PATIENCE = 1.2, 120
 """Seconds. The first is longer than the window waits between two drawings."""
 
 
@@ -130,14 +131,27 @@ def on_files(window, timed, folder, points):
     question(f"{points:,} points")
 
 
+@contextmanager
+def simulation(lab_file, timed):
+    """In a process of its own, as instruments are."""
+    options = ["--write-lab", lab_file, "--temperatures", "50,77,120", "--duration", "30"]
+    command = [sys.executable, "-m", "bams_lab", "simulate", *options]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        try:
+            timed.wait(lab_file.exists)
+            yield
+        finally:
+            process.terminate()
+
+
 def on_a_rig(window, timed, folder):
     form, attendance, announced = window.queue_page.form, window.attendance, []
-    lab_file, changes = folder / "lab.toml", {"sweep": {"temperatures": [50, 77, 120]}}
+    lab_file = folder / "lab.toml"
 
     def new_run(path):
         return FieldSweep(load_lab(path), out=folder)
 
-    with simulated_lab(lab_file, duration=30, changes=changes):
+    with simulation(lab_file, timed):
         window.offer_queue(new_run, describe_procedure, announced.append)
         timed("Show the queue", lambda: open_tab(window, window.queue_page))
         retype(form.lab_file, str(lab_file))

@@ -48,7 +48,8 @@ def test_residuals_do_not_leap_where_the_hall_signal_crosses_zero():
     rho = 1 / (6.4e-3 / (1 + 0.8j * field) + 3.2e-3 / (1 - 0.2j * field))
     exact = np.array([rho.real, -rho.imag + 2e-4 * rho.real * np.sin(field)])
     curves = bams_lab.analyze(field, *exact * rng.normal(1, 1e-3, exact.shape)).to_frame("curves")
-    assert (curves["rho_xy_residual"] / curves["rho_xy_noise"])[curves["used"] == 1].abs().max() < 4
+    assert (curves["rho_xy_residual"] / curves["rho_xy_noise"]).abs().max() < 4
+    assert curves["used"].all()
     assert curves["rho_xy_noise"].max() == pytest.approx(1e-3 * np.abs(rho.imag).max(), rel=0.3)
 
 

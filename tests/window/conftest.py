@@ -67,8 +67,10 @@ def offered(window, wait, tmp_path):
     """A simulated rig that the window may use. Its first run waits once it has so many points."""
     with ExitStack() as stack:
 
-        def offer(points, **options):
-            run = stack.enter_context(held_run(tmp_path, points, **options))
+        def offer(points, sweep=None, **options):
+            # A slow or long ramp only has the rig asked more often.
+            sweep = {"rate": "0.9 T/min", "start": "-2 T", "stop": "2 T", **(sweep or {})}
+            run = stack.enter_context(held_run(tmp_path, points, sweep, **options))
             stack.callback(wait, lambda: not window.manager.is_running())
             stack.callback(window.abort)
             stack.callback(run.release)

@@ -18,7 +18,7 @@ def listening():
 
 def test_data_fit_spectrum_and_carriers_are_drawn_as_the_sweep_goes(window, wait, start):
     before = listening()
-    run = start(40, sweep={"start": "0 T", "points": 101})
+    run = start(40, sweep={"start": "0 T", "stop": "9 T", "points": 101})
     spectrum, (xx, xy) = window.plots.spectrum, window.plots.curves.channels
     track = window.measurement.current
 
@@ -52,7 +52,7 @@ def test_data_fit_spectrum_and_carriers_are_drawn_as_the_sweep_goes(window, wait
 
 
 def test_abort_is_one_click_on_every_tab_and_drops_the_queue(window, qtbot, wait, start, set_up):
-    run = start(30)
+    run = start(12)
     set_up()
     assert window.browser.topLevelItemCount() == 2
     window.files.ask_to_open()
@@ -72,7 +72,7 @@ def test_abort_is_one_click_on_every_tab_and_drops_the_queue(window, qtbot, wait
 
 
 def test_the_window_closes_only_once_the_rig_is_safe(window, wait, start):
-    run = start(30)
+    run = start(12)
     assert run.rig.audit().source_on
     assert not window.close()
     wait(lambda: not window.isVisible())
@@ -81,7 +81,7 @@ def test_the_window_closes_only_once_the_rig_is_safe(window, wait, start):
 
 
 def test_a_magnet_that_cannot_be_held_keeps_the_window_open_with_an_alarm(window, wait, start):
-    run = start(30, changes={"magnet": {"timeout": "0.2 s", "attempts": 2}})
+    run = start(12, changes={"magnet": {"timeout": "0.2 s", "attempts": 2}})
     run.rig.inject("magnet", "dead_link")
     window.close()
     run.release()

@@ -102,7 +102,7 @@ def test_a_series_is_joined_overlaid_plotted_and_refitted_as_one(window, wait, s
 
     plots = window.series
     window.tabs.setCurrentWidget(plots)
-    wait(plots.canvas.isVisible)
+    wait(lambda: plots.maps.images["hole"].image is not None)
     laws = dict(re.findall(r"(electrons|holes):.*?<sup>−([\d.]+)", plots.key.text()))
     assert {kind: float(power) for kind, power in laws.items()} == pytest.approx(
         {"electrons": 1.0, "holes": 1.0}, abs=0.03

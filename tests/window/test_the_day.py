@@ -1,6 +1,7 @@
 """Setting up, ordering, pausing and answering runs, and ramping to zero."""
 
 import math
+import re
 
 import pytest
 
@@ -54,7 +55,7 @@ def test_a_bad_lab_file_or_a_setting_beyond_its_limits_is_refused(window, offere
 
 
 def test_waiting_runs_are_reordered_and_removed_and_follow_one_another(window, wait, start, set_up):
-    run, page = start(5, sweep={"points": 21}), window.queue_page
+    run, page = start(5, sweep={"points": 11}), window.queue_page
     for name in "abc":
         set_up(name=name)
     select(window, 0)
@@ -78,7 +79,7 @@ def test_waiting_runs_are_reordered_and_removed_and_follow_one_another(window, w
 
 
 def test_a_pause_holds_the_magnet_until_go_on(window, wait, start):
-    run, attendance = start(10, sweep={"points": 31}), window.attendance
+    run, attendance = start(10, sweep={"points": 15}), window.attendance
     click(attendance.pause_button)
     run.release()
     wait(lambda: attendance.isVisible() and attendance.go_on_button.isEnabled())
@@ -93,6 +94,7 @@ def test_each_request_needs_an_answer_of_its_own(window, wait, offered):
     run = offered(math.inf, sweep={"points": 11, "by_hand": {"light": ["off", "on"]}})
     attendance = window.attendance
     window.queue(run.procedure)
+    assert re.search(r" · \d+:\d\d.* · waits for you$", rows(window)[0].text(4))
     for state in ("off", "on"):
         wait(lambda s=state: attendance.isVisible() and f" {s}" in attendance.request.text())
         wait(attendance.go_on_button.isEnabled)
@@ -103,12 +105,13 @@ def test_each_request_needs_an_answer_of_its_own(window, wait, offered):
 
 
 def test_after_an_abort_the_magnet_is_ramped_to_zero_once_confirmed(window, wait, start, plan):
-    run, form = start(20), window.queue_page.form
+    run, form = start(5), window.queue_page.form
     click(window.abort_button)
     wait(lambda: run.announced)
+    assert f"holds {window.readouts.values['Field'].text()}." in window.notice.text()
     run.release()
     assert "ramps to zero" in plan(form.zero_button)
-    assert abs(run.rig.audit().field) > 5
+    assert abs(run.rig.audit().field) > 1
     click(form.confirm_button)
     wait(lambda: len(run.announced) == 2)
     assert run.rig.audit().field == pytest.approx(0, abs=1e-3)
