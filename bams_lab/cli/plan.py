@@ -122,6 +122,8 @@ def _describe_adapting(lab: Lab) -> Iterator[str]:
         f"Adaptive: from zero field it measures from {route} T, and ends as soon as the live fit "
         "has the full sweep's precision."
     )
+    if plan.count > 1:
+        yield "  Each later sweep begins where the last one ended."
     ways = ["steps are wider"] * (plan.mode == "stepped")
     ways += ["the ramp is faster, within the magnet's limits"] * (plan.rate is not None)
     if ways:

@@ -87,7 +87,7 @@ def _widening(shorter: Posterior, full: Posterior) -> float:
 def _why(study: Study, now: Posterior, full: Posterior) -> str:
     hidden = hidden_shares(now.best, now.best.target.max_field)[1].max(initial=0)
     return (
-        f"The adaptive sweep ended at {study.analysis.sweep.field[-1]:.3g} T, after "
+        f"The adaptive sweep had enough at {study.analysis.sweep.field[-1]:.3g} T, after "
         f"{len(study.analysis.used)} points. By the forecast, the full sweep would narrow no "
         f"interval by more than {max(1 - 1 / _widening(now, full), 0.01) * 100:.0f} % and find no "
         f"further carrier. A distinct one could still hide with up to {percent(hidden)} of the "

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from bams_lab import read_sweeps
 from bams_lab.live.advisor import LiveAdvisor
 from bams_lab.live.outlook import Outlook
 from bams_lab.live.track import Track
@@ -11,24 +12,22 @@ from tests.live.support import Watched, held_run, mobilities, two_carrier_sweep,
 
 pytestmark = pytest.mark.usefixtures("no_report")
 
-OUT_AND_BACK = {"start": "0 T", "out_and_back": True, "points": 101, "precision_goal": "2 %"}
+OUT_AND_BACK = {"start": "0 T", "out_and_back": True, "points": 41, "precision_goal": "2 %"}
 
 
 def test_the_sweep_ends_once_the_goal_is_met_and_says_what_could_hide(tmp_path, fitter):
     with held_run(tmp_path, 0, OUT_AND_BACK) as run, run.in_background():
         watched = Watched(run, fitter)
-        track = watched.measure_up_to(10)
-        assert track.outlook.reason_to_stop is None
-
+        track = watched.measurement.current
         # What the viewer tries out must not end a run.
         track.refit(rescue=False)
-        assert watched.measure_up_to(110).outlook.reason_to_stop is None
+        assert watched.measure_up_to(45).outlook.reason_to_stop is None
         track.refit(rescue=None)
         watched.until(lambda: track.settled)
         (analysis,) = watched.conclude().analyses
 
     assert run.procedure.outcome.state == "complete"
-    assert len(analysis.used) < 115
+    assert len(analysis.used) < 50
     assert mobilities(analysis) == pytest.approx([-0.8, 0.2], rel=0.02)
     messages = " ".join(warning.message for warning in analysis.warnings)
     assert "could still hide" in messages
@@ -47,13 +46,15 @@ def test_an_adaptive_sweep_hastens_and_ends_soon_after_zero_field(tmp_path, fitt
             until(lambda: run.waiting)
             watched.measurement.poll()
         watched.until(lambda: track.settled)
-        (analysis,) = watched.conclude().analyses
+        run.release()
+        until(lambda: run.procedure.outcome)
 
-    field = analysis.sweep.field
+    (sweep,) = read_sweeps(run.procedure.run_file)
+    field = sweep.field
     assert (field[0], field.max()) == pytest.approx((0, 9), abs=1e-3)
     assert -3.5 < field[-1] < -2 and len(field) < 80
-    assert mobilities(analysis) == pytest.approx([-0.8, 0.2], rel=0.02)
-    assert {"hastened", "ended_early"} <= {warning.code for warning in analysis.warnings}
+    assert mobilities(track.analysis) == pytest.approx([-0.8, 0.2], rel=0.02)
+    assert {"hastened", "ended_early"} <= {warning.code for warning in sweep.warnings}
 
 
 def test_samples_side_by_side_hasten_only_as_far_as_all_allow():

@@ -23,7 +23,7 @@ def studied(bench, *route, step=0.15):
 
 def test_it_ends_once_it_has_the_highest_field_and_both_polarities():
     reason, _ = adapt(studied(QUIET, 0, 9, -2.1), along(-2.1, -9), 121)
-    assert "ended at -2.1 T, after 134 points" in reason
+    assert "had enough at -2.1 T, after 134 points" in reason
 
 
 def test_a_quiet_sample_may_hasten_but_not_end_with_one_polarity():

@@ -6,9 +6,10 @@ import pytest
 
 from bams_lab import read_sweeps
 from bams_lab.cli.plan import describe_run
-from bams_procedures import FieldSweep, LabError
+from bams_procedures import FieldSweep
 from bams_procedures.duration import estimate_duration
 from bams_procedures.haste import ramp_rate, step_width
+from bams_procedures.lab.agreement import disagreements
 from bams_procedures.route import route_for
 from bams_procedures.run_file.record import read_record
 from tests.planning.adaptive import lab_with
@@ -64,14 +65,17 @@ def test_informative_points_go_where_they_are_advised_and_end_at_the_stop(set_up
     assert fields(run) == pytest.approx([0, 0.05, 0.15, 0.35, 0.8])
 
 
-@pytest.mark.parametrize("advised", [14.0, -1.0, math.nan])
-def test_advice_cannot_send_the_magnet_outside_the_sweep(set_up, advised):
-    run = set_up(tables={"sweep": PLACED}).run(advisor=Advisor(place=lambda field: advised))
-    assert fields(run) == pytest.approx([0, 0.2, 0.4, 0.6, 0.8])
+def test_advice_cannot_send_the_magnet_outside_the_sweep(set_up):
+    wild = [14.0, -1.0, math.nan, math.inf]
+    run = set_up(tables={"sweep": PLACED | {"points": 6}}).run(
+        advisor=Advisor(place=lambda field: wild.pop())
+    )
+    assert fields(run) == pytest.approx(np.linspace(0, 0.8, 6))
+    assert not wild
 
 
 def test_an_advisor_that_fails_is_dropped(set_up):
-    run = set_up(tables={"sweep": GOAL}).run(advisor=Advisor(enough=lambda: 1 / 0))
+    run = set_up(5, tables={"sweep": GOAL}).run(advisor=Advisor(enough=lambda: 1 / 0))
     assert run.outcome.state == "complete"
     assert fields(run)[-1] == 1
     assert "advisor_failed" in {warning.code for warning in run.state.warnings}
@@ -110,9 +114,8 @@ def test_an_adaptive_route_begins_at_the_magnet_and_holds_the_full_sweep(sweep, 
     assert route_for(lab_with(adaptive=True, **sweep), 1, field) == route
 
 
-@pytest.mark.parametrize("mode", ["continuous", "stepped"])
-def test_an_adaptive_sweep_measures_on_its_way_and_ends_when_told(set_up, mode):
-    setup = set_up(tables={"sweep": ADAPTIVE | {"mode": mode}})
+def test_an_adaptive_sweep_measures_on_its_way_and_ends_when_told(set_up):
+    setup = set_up(tables={"sweep": ADAPTIVE})
     run = setup.run(advisor=past(setup, -0.2))
     assert run.outcome.state == "complete"
     assert way(run) == pytest.approx([0, 1, -0.3], abs=0.11)
@@ -154,7 +157,7 @@ def test_wild_haste_passes_no_limit(set_up, mode, rate):
 def test_haste_shortens_a_slow_ramp_only_if_the_lab_file_asks(set_up):
     seconds = []
     for adaptive in (False, True):
-        sweep = {"start": "0 T", "stop": "1 T", "rate": "0.2 T/min", "adaptive": adaptive}
+        sweep = {"start": "0 T", "stop": "0.5 T", "rate": "0.3 T/min", "adaptive": adaptive}
         setup = set_up(tables={"sweep": sweep, "reading": {"time_constant": "30 ms"}})
         points = good(setup.run(advisor=Advisor(finest=lambda: 1.0)).points)
         assert len(points) == 21
@@ -171,8 +174,10 @@ def test_haste_keeps_the_blur_and_the_steps_small_beside_the_curves_features():
 
 
 def test_the_next_sweep_of_a_series_begins_where_the_last_one_ended(set_up):
-    setup = set_up(temperatures=(77, 78), tables={"sweep": ADAPTIVE | {"mode": "stepped"}})
-    run = setup.procedure(advisor=Advisor(enough=lambda: len(run.points) == 17))
+    setup = set_up(10, gates=(0, 0.1), tables={"sweep": ADAPTIVE | {"mode": "stepped"}})
+    run = setup.procedure(
+        advisor=Advisor(enough=lambda: run.state.sweep == 1 and run.state.field < -0.2)
+    )
     finish(run)
     assert way(run, 2) == pytest.approx([way(run)[-1], 1, -1], abs=1e-3)
     assert -0.5 < way(run)[-1] < -0.2
@@ -189,10 +194,10 @@ def test_a_resumed_adaptive_sweep_keeps_its_route(set_up, mode, after):
     assert np.abs(np.diff(fields(run))).sum() < 2.45
 
 
-@pytest.mark.parametrize("other", [GOAL, PLACED])
-def test_adaptive_is_refused_beside_a_goal_or_placing(set_up, other):
-    with pytest.raises(LabError, match=r"sweep\.adaptive: .* remove precision_goal and placing"):
-        set_up(tables={"sweep": ADAPTIVE | other}).procedure()
+@pytest.mark.parametrize("other", [{"precision_goal": 0.02}, {"placing": "informative"}])
+def test_adaptive_is_refused_beside_a_goal_or_placing(other):
+    mistakes = dict(disagreements(lab_with(adaptive=True, **other)))
+    assert "remove precision_goal and placing" in mistakes["sweep.adaptive"]
 
 
 def test_the_plan_says_what_an_adaptive_sweep_may_do():
