@@ -85,6 +85,11 @@ def compare(seed):
     return outcomes
 
 
+def coverage(outcomes):
+    both = zip(*((one.covered, one.full_covered) for one in outcomes), strict=True)
+    return ", ".join(percent(np.mean(np.hstack(of))) for of in both)
+
+
 def row(name, outcomes):
     all_of = Outcome(*zip(*outcomes, strict=True))
     widening = np.concatenate([one for own in all_of.widening for one in own])
@@ -93,18 +98,23 @@ def row(name, outcomes):
         f"{np.mean(all_of.full_seconds) / 60:.0f}",
         percent(1 - sum(all_of.seconds) / sum(all_of.full_seconds)),
         "{:.2f}, {:.2f}".format(*np.percentile(widening, [50, 90])),
-        ", ".join(percent(np.mean(np.hstack(of))) for of in (all_of.covered, all_of.full_covered)),
+        coverage(outcomes),
         f"{sum(all_of.missed)} of {sum(map(len, all_of.full_covered))}",
         sum(all_of.gained),
     )
 
 
 def main(first_seed=1000, samples=28):
-    results = on_all_cores(compare, [(seed,) for seed in range(first_seed, first_seed + samples)])
+    seeds = range(first_seed, first_seed + samples)
+    results = on_all_cores(compare, [(seed,) for seed in seeds])
     print_table(
-        ["Sweep", "Full (min)", "Saved", "Width ratio", "Covered", "Missed", "Gained"],
+        ["Sweep", "Full (min)", "Saved", "Width", "Covered", "Missed", "Gained"],
         (row(name, [one for own in results for one in own[name]]) for name in results[0]),
     )
+    for parity, kind in enumerate(("without", "with")):
+        chosen = [own for seed, own in zip(seeds, results, strict=True) if seed % 2 == parity]
+        if outcomes := [one for own in chosen for name in SWEEPS for one in own[name]]:
+            print(f"Covered {kind} a minority carrier: {coverage(outcomes)}")
 
 
 if __name__ == "__main__":
