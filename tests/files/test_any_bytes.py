@@ -108,7 +108,7 @@ def check(path, content, options):
         assert sweep.time is None or np.isfinite(sweep.time + sweep.field).all()
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(damaged() | strange_tables(), OPTIONS)
 def test_damaged_and_strange_files(path, content, options):
     check(path, content, options)

@@ -31,11 +31,12 @@ def test_the_template_is_valid_and_read_into_si(template, load):
 
 
 def test_the_templates_optional_keys_are_valid(template, load):
-    others = "temperature|persistent_switch|tesla_per_amp|series_resistance"
+    others = "temperature|persistent_switch|tesla_per_amp|series_resistance|adaptive"
     hall_bar = template.partition("# Van der Pauw")[0].replace('"continuous"', '"stepped"')
     lab = load(re.sub(rf"(?m)^# (?!(?:{others}) )(\w+ = |\[)", r"\1", hall_bar))
     assert (lab.sweep.precision_goal, lab.sweep.temperatures) == (0.02, (10, 50, 100))
     assert (lab.thermostat.stable_for, lab.sample.thickness) == (60, 1e-7)
+    assert load(template.replace("# adaptive =", "adaptive =")).sweep.adaptive
 
 
 @pytest.mark.parametrize(
