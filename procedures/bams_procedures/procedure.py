@@ -103,13 +103,6 @@ class FieldSweep(Procedure):  # type: ignore[misc]
             self._logbook.update(sweeps=lab.sweep.count)
 
     @classmethod
-    def to_zero(cls, lab: Lab, *, clock: Clock | None = None) -> Self:
-        """Measure nothing: ramp the magnet to zero within its limits, and let its switch cool."""
-        procedure = cls(lab, clock=clock)
-        procedure.only_to_zero = True
-        return procedure
-
-    @classmethod
     def resuming(
         cls,
         run_file: str | os.PathLike[str],

@@ -217,12 +217,13 @@ def test_parameters_take_the_place_of_the_lab_files_values_within_its_limits(tmp
 
 def test_ramping_to_zero_measures_nothing(tmp_path):
     with quick_setup(tmp_path, field=7.0, persistent_switch=True) as setup:
-        lab = load_lab(setup.lab_file)
-        assert finish(FieldSweep.to_zero(lab, clock=setup.rig.clock)).outcome.exit_status == 0
+        lab, procedure = load_lab(setup.lab_file), setup.procedure()
+        procedure.only_to_zero = True
+        assert finish(procedure).outcome.exit_status == 0
         audit = setup.rig.audit()
         assert (audit.field, audit.heater_on) == (0, False)
         assert (
-            not limits_passed(audit, lab.magnet) + audit.violations + list(tmp_path.glob("*.csv"))
+            not limits_passed(audit, lab.magnet) + audit.violations + list(tmp_path.rglob("*.csv"))
         )
 
 
