@@ -11,7 +11,13 @@ from bams_lab.errors import InputError
 from bams_lab.live.process import FitError
 
 
+# It then gets about a third as much of a busy core as the measurement does.
+_NICENESS = 5
+
+
 def serve() -> None:
+    if sys.platform != "win32":
+        os.nice(_NICENESS)
     replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     # A stray print must not land among the replies.
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())

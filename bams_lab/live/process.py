@@ -30,6 +30,7 @@ class FitProcess:
     """Calls functions one at a time in a child process, which is started again if it dies.
 
     The child hears no Ctrl-C, and ends when its input closes, so it cannot outlive its parent.
+    It has a low priority, so that on a busy computer the measurement goes first.
     """
 
     def __init__(self) -> None:
@@ -92,7 +93,8 @@ class FitProcess:
 def _start_child() -> "subprocess.Popen[bytes]":
     apart: dict[str, Any]
     if sys.platform == "win32":
-        apart = {"creationflags": subprocess.CREATE_NO_WINDOW}
+        flags = subprocess.CREATE_NO_WINDOW | subprocess.BELOW_NORMAL_PRIORITY_CLASS
+        apart = {"creationflags": flags}
     else:
         apart = {"process_group": 0}
     # -P and PYTHONPATH: it imports what this process would, and nothing else from the folder.
