@@ -186,10 +186,10 @@ def _keys(path, value):
     if isinstance(value, dict):
         for key, inner in value.items():
             yield from _keys(f"{path}.{key}", inner)
-    elif isinstance(value, list) and value:
+        return
+    yield f"{path} holds {type(value).__name__}"
+    if isinstance(value, list) and value:
         yield from _keys(f"{path}[]", value[0])
-    else:
-        yield f"{path} holds {type(value).__name__}"
 
 
 def words():
