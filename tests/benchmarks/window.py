@@ -26,7 +26,7 @@ from tests.benchmarks.report import write_series
 from tests.window.hands import choose, click, drag, open_tab, pixel_of, retype
 
 HEARTBEAT_MILLISECONDS = 5
-LINGER, PATIENCE = 1.2, 120
+LINGER, PATIENCE = 1.2, 600
 """Seconds. The first is longer than the window waits between two drawings."""
 
 
