@@ -10,7 +10,6 @@ import traceback
 from bams_lab.errors import InputError
 from bams_lab.live.process import FitError
 
-
 # It then gets about a third as much of a busy core as the measurement does.
 _NICENESS = 5
 

@@ -2,8 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from importlib import import_module
-from typing import Any, SupportsIndex
 
 import numpy as np
 
@@ -65,15 +63,6 @@ class Part:
     possible: Callable[[Tolerances], bool] = bool
     measure: Callable[[Trace], Mapping[str, float]] | None = None
     """The numbers that people quote for it, by their keys in the JSON."""
-
-    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
-        """Another process has the same effects, and they are told apart by identity."""
-        return (_effect_named, (self.phrase,)) if self.phrase else super().__reduce_ex__(protocol)
-
-
-def _effect_named(phrase: str) -> Part:
-    parts: tuple[Part, ...] = import_module("bams_lab.readings.parts").PARTS
-    return next(part for part in parts if part.phrase == phrase)
 
 
 def amount(size: Array, typical: float) -> Array:

@@ -60,7 +60,14 @@ def peer_fit(field, rho_xx, rho_xy):
         verbose=False,
     )
     spectrum = solver.solve(alpha_determination="classic")[0].A_opt
-    assert abs(GRID[np.argmax(spectrum * (GRID > 0.4))] - 0.6) < 0.03, "the peer went wrong"
+    return abs(GRID[np.argmax(spectrum * (GRID > 0.4))] - 0.6) < 0.03
+
+
+def peer_seconds():
+    """NaN without the peer, or if it missed the fast peak."""
+    start = time.perf_counter()
+    is_right = find_spec("ana_cont") and peer_fit(*data(1000))
+    return time.perf_counter() - start if is_right else np.nan
 
 
 def live_seconds(points):
@@ -107,15 +114,13 @@ def rows():
     bams_lab.analyze(*data(1000))
     # In turns, so that a slow spell of the machine falls on both.
     turns = [
-        (
-            median_seconds(bams_lab.fit_spectrum, 1000, 15, mobility=GRID),
-            seconds(peer_fit, *data(1000)) if find_spec("ana_cont") else np.nan,
-        )
+        (median_seconds(bams_lab.fit_spectrum, 1000, 15, mobility=GRID), peer_seconds())
         for _ in range(5)
     ]
-    ours, peer = np.median(turns, axis=0)
+    ours, peers = np.median([turn[0] for turn in turns]), [turn[1] for turn in turns]
     yield "`fit_spectrum`, 1000 fields × 1000 mobilities", f"{1e3 * ours:.1f} ms"
-    if find_spec("ana_cont"):
+    if np.isfinite(peers).any():
+        peer = np.nanmedian(peers)
         yield (
             "The same with ana_cont's classic mode",
             f"{peer:.2f} s, {peer / ours:.0f} times as long",
