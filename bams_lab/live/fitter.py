@@ -99,7 +99,7 @@ class Fitter:
     def __init__(self) -> None:
         self.errands = FitProcess()
         self._spectra = _Lane(rest_per_work=0.0, least_rest=0.0)
-        self._analyses = _Lane(rest_per_work=0.5, least_rest=0.4)
+        self._analyses = _Lane(rest_per_work=1.0, least_rest=0.4)
         self._fed: _Request | None = None
         """The last request whose points the running fit holds."""
         self._serial, self._reach = 0, 0.0

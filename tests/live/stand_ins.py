@@ -1,14 +1,14 @@
 """Stand-ins for what runs in a fit's process. It has to import them, so this module is light."""
 
 import os
+import threading
 
 import bams_lab
 from bams_lab.live.conclusion import analyze_each
 
 
 def hang(*_):
-    while True:
-        pass
+    threading.Event().wait()
 
 
 def fail(*_):
