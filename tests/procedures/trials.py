@@ -19,7 +19,7 @@ import numpy as np
 from bams_lab import read_sweeps
 from bams_lab.cli.simulation import CLOCK_SPEED
 from bams_lab.cli.wirings import WIRINGS
-from bams_procedures import load_lab
+from bams_procedures import LabError, load_lab
 from bams_procedures.duration import estimate_duration
 from bams_procedures.run_file.record import read_record
 from bams_simulators.faults import QUIRKS
@@ -120,7 +120,11 @@ def run_trial(kind, seed, folder, **fixed):
             if kind in ("dead_link", "compliance", "quench", "stall", "gate_leak"):
                 mended = trial.rig | {"field": setup.rig.audit().field}
                 setup = rigs.enter_context(quick_setup(folder / "mended", **mended))
-            outcome = setup.resume(run_file).outcome
+            try:
+                outcome = setup.resume(run_file).outcome
+            except LabError as refusal:
+                trial.require(False, "lost", f"resuming after status {ending.status}: {refusal}")
+                return trial
             trial.resumed = True
             trial.require(outcome.exit_status == 0, "lost", f"resuming: {outcome.message}")
             _judge_magnet(trial, setup)
