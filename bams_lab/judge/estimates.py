@@ -31,7 +31,7 @@ class Estimates:
         gradients = reading.gradients
         # Each estimate is a weighted sum of the data and the priors, whose errors it inherits.
         basis, root = fit.decomposition
-        ends = np.cumsum([len(fit.residual), len(fit.slopes)])
+        ends = np.cumsum([len(fit.residual), len(reading.values)])
         by_mode, by_prior, by_given = np.split(gradients @ root @ basis.T, ends, axis=2)
         by_given = by_given * target.givens.doubts[: by_given.shape[2]]
         whole = sum((part**2).sum(axis=2) for part in (by_mode, by_prior, by_given))

@@ -89,28 +89,29 @@ class Band:
 
     def _spread(self, weight: Any, position: Any, *form: Any) -> Spread:
         """Of plain numbers, or of columns."""
-        relative = np.exp(self.shape.log_mobility(*form[: len(self.shape.parameters)]))
-        share = self.shape.counts * relative
-        total = np.add.reduce(share, -1, keepdims=True)
-        centroid = np.add.reduce(share * relative, -1, keepdims=True) / total
-        mobility = relative * (LINEAR_BELOW * np.sinh(position) / centroid)
+        shape = self.shape
+        relative = np.exp(shape.log_mobility(*form[: len(shape.parameters)]))
+        counts = shape.counts if relative.ndim == 1 else shape.counts[:, None]
+        total, second = relative.dot(counts), (relative * relative).dot(counts)
+        mobility = relative * (LINEAR_BELOW * np.sinh(position) * total / second)
+        share = shape.counts * relative
         return Spread(share * (weight / total), mobility, form[-1] if self.elliptic else 1.0)
 
     def conductivity(self, squares: Array, anisotropy: float) -> Array:
         """σxx and σxy / B, at these values of (B / B_max)²."""
         weight, mobility, valleys = self._spread(*self.values.tolist())
         weights = np.array([weight * (anisotropy * valleys), weight * mobility])
-        return weights @ lorentzians(mobility * mobility, squares)
+        return np.asarray(weights.dot(lorentzians(mobility * mobility, squares)))
 
     def with_changes(self, squares: Array, anisotropy: float) -> Array:
         """Each of those two in a first row, and then its change by each nudge."""
         weight, mobility, valleys = self.spread
         weights = np.array([weight * (anisotropy * valleys), weight * mobility])
-        weights[:, 1:] -= weights[:, :1]
-        speeds = mobility * mobility
+        speeds, first = mobility * mobility, weights[:, :1].copy()
+        weights[:, 1:] -= first
         curves = lorentzians(speeds[0], squares)
-        by_speed = (weights[:, :1] * (speeds - speeds[0])) @ (curves * curves * squares)
-        return np.asarray(weights @ curves - by_speed)
+        by_speed = (first * (speeds - speeds[0])) @ (curves * curves)
+        return np.asarray(weights @ curves - by_speed * squares)
 
     @property
     def breadth(self) -> Array:

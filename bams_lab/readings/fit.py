@@ -26,8 +26,6 @@ class Fit:
     errors: Errors
     residual: Array
     """Data less reading, in the modes and in units of their whole error."""
-    slopes: Array
-    """Of the reading in those units, one row a parameter."""
     score: float
     """−2 ln of its posterior probability, but for a constant."""
     converged: bool
@@ -35,6 +33,12 @@ class Fit:
     @cached_property
     def mode_error(self) -> Array:
         return self.target.mode_error(self.errors)
+
+    @cached_property
+    def slopes(self) -> Array:
+        """Of the reading in the units of `residual`, one row a parameter."""
+        in_bins = self.reading.with_slopes(self.target.bins.field)[1]
+        return np.asarray(in_bins @ self.target.to_modes.T / self.mode_error)
 
     @cached_property
     def decomposition(self) -> tuple[Array, Array]:

@@ -11,7 +11,7 @@ from bams_lab.readings.band import Band
 from bams_lab.readings.fit import Fit
 from bams_lab.readings.part import Part
 from bams_lab.readings.reading import Reading
-from bams_lab.readings.shapes import SHAPES, SHARP
+from bams_lab.readings.shapes import SHAPES, SHARP, SPREAD
 from bams_lab.readings.target import Target
 from bams_lab.spectrum.grid import mobility_grid
 
@@ -95,7 +95,11 @@ def smaller(fit: Fit) -> Iterator[Reading]:
         yield reading.with_band(int(np.argmin([band.weight for band in bands])))
     for k, (one, other) in enumerate(pairwise(bands)):
         if other.position - one.position < _NEIGHBOURS:
-            yield reading.with_band(k + 1).with_band(k, merged(one, other))
+            both = merged(one, other)
+            yield reading.with_band(k + 1).with_band(k, both)
+            # Two sharp bands are the first that is seen of a broad one.
+            if one.shape is other.shape is SHARP:
+                yield reading.with_band(k + 1).with_band(k, both.with_shape(SPREAD))
     for (k, one), (n, image) in permutations(enumerate(bands), 2):
         plain = not (one.elliptic or image.elliptic or reading.stated_anisotropy(one) > 1)
         if (

@@ -20,13 +20,18 @@ from bams_lab.readings.target import Target
 _MOST_STEPS = 40
 # In units of the score.
 _TOLERANCE = 0.1
-# A descent is given up once so many pairs of steps like its last two could not reach its aim.
-_PATIENCE = 3
+# A descent is given up once its aim is beyond this multiple of what its last two steps gained, and
+# of most of what the next one promises.
+_PATIENCE = 2
 # A first step that promises this much for each mode of the floor lowers the floor too, and may
 # then gain almost anything.
 _LOWERS_FLOOR, _FAR = 0.3, 1e9
 # Damping is in units of the priors' precision.
-_FIRST_DAMPING, _LEAST_DAMPING, _MOST_DAMPING = 10.0, 1e-3, 1e16
+_FIRST_DAMPING, _LEAST_DAMPING, _MOST_DAMPING = 3.0, 1e-3, 1e16
+# A step that gains less than this stays within one standard deviation, and keeps its slopes.
+_SHORT = 1.0
+# One that loses this multiple of what it promised is too far from the valley to be led back.
+_ASTRAY = 30
 
 
 def refine(target: Target, reading: Reading, wanted: float = math.inf) -> Fit | None:
@@ -68,12 +73,17 @@ class _Descent:
         target, leverage = self.target, np.zeros(len(self.data))
         best: Fit | None = None
         gains: list[float] = []  # Of the last two steps, as far as there have been two.
+        missed: Array | None = None
         for _ in range(_MOST_STEPS):
-            values, slopes = self.reading.with_slopes(target.bins.field)
-            residual, slopes = target.to_modes @ (self.data - values), slopes @ target.to_modes.T
-            errors = target.likeliest_errors(residual, leverage)
+            if missed is None:
+                values, in_bins = self.reading.with_slopes(target.bins.field)
+                missed, in_modes = (
+                    target.to_modes @ (self.data - values),
+                    in_bins @ target.to_modes.T,
+                )
+            errors = target.likeliest_errors(missed, leverage)
             error = target.mode_error(errors)
-            residual, slopes = own = residual / error, slopes / error
+            residual, slopes = own = missed / error, in_modes / error
             if target.has_givens:
                 given, given_slopes = target.pulls(self.reading)
                 residual, slopes = np.append(residual, given), np.hstack([slopes, given_slopes])
@@ -94,19 +104,20 @@ class _Descent:
                 gains = [*gains[-1:], abs(score - best.score)]
             done = bool(gains and promise < _TOLERANCE and gains[-1] < 1)
             done |= len(gains) == 2 and max(gains) < 2 * _TOLERANCE
-            best = Fit(target, self.reading, errors, *own, score, done)
-            hope = _PATIENCE * (sum(gains) if len(gains) == 2 else promise + 1)
+            best = Fit(target, self.reading, errors, own[0], score, done)
+            hope = _PATIENCE * (max(sum(gains), 0.75 * promise) if len(gains) == 2 else promise + 1)
             if len(gains) < 2 and promise > _LOWERS_FLOOR * errors.floor_modes + 1:
                 hope = _FAR
             if done or score - hope > wanted:
                 break
             taken = dtrtri(factor)[0].T @ own[1]
             leverage = np.add.reduce(taken * taken)
-            self._step(_Here(residual, slopes, curvature, error, movable, pull, mismatch))
+            after = self._step(_Here(residual, slopes, curvature, error, movable, pull, mismatch))
+            missed = None if after is None else after[: len(error)] * error
         return best
 
-    def _step(self, here: _Here) -> None:
-        """Move to a better reading, if there is one."""
+    def _step(self, here: _Here) -> Array | None:
+        """Move to a better reading, if there is one. Its residual, if the slopes still hold."""
         residual, slopes, curvature, error, movable, pull, mismatch = here
         start, target = self.place, self.target
 
@@ -121,21 +132,25 @@ class _Descent:
         while self.damping < _MOST_DAMPING:
             factor, step, free = self._solve(curvature, pull, movable, self.damping)
             expected = step @ (2 * pull - curvature @ step)
-            if 0 <= expected < _TOLERANCE / 20:
+            if 0 <= expected < _TOLERANCE / 2:
                 self.damping = max(self.damping / 100, _LEAST_DAMPING)
-                return
+                return residual
             gain, place, reading, after = outcome(self._clip(start + step))
-            if not gain > 0.7 * expected:
+            is_straight = gain > expected / 2
+            if -_ASTRAY * (expected + 1) < gain < 0.7 * expected:
                 bend = slopes @ (after - residual + step @ slopes)
                 corrected = outcome(self._clip(place + dpotrs(factor, free * bend)[0]))
                 if corrected[0] > gain:
-                    gain, place, reading, _ = corrected
+                    gain, place, reading, after = corrected
             if gain > 0:
                 self.place, self.reading, ratio = place, reading, gain / abs(expected)
-                change = 0.1 if ratio > 0.8 else 0.5 if ratio > 0.4 else 2
+                # In a bend, a much longer step would only fail.
+                good, fair = (0.1, 0.5) if is_straight else (0.7, 1)
+                change = good if ratio > 0.8 else fair if ratio > 0.4 else 2
                 self.damping = max(self.damping * change, _LEAST_DAMPING)
-                return
-            self.damping = max(8 * self.damping, 1)
+                return after if expected < _SHORT else None
+            self.damping = max(12 * self.damping, 1)
+        return residual
 
     def _solve(
         self, curvature: Array, pull: Array, free: Mask, damping: float

@@ -32,6 +32,8 @@ from bams_lab.spectrum.result import Spectrum
 
 # A reading this far behind the best, at odds of 1 in 400, no longer matters.
 RIVAL_MARGIN = 12.0
+# Scores within this are too alike for one reading to displace the other.
+_ALIKE = 3.0
 # One that trails by more goes on only while each step makes up this part of the gap.
 _CATCHING_UP = 0.5
 # Symmetric bands are taken to be a third as common as elliptic valleys.
@@ -65,10 +67,12 @@ def search(target: Target, starts: Iterable[Reading], parts: Sequence[Part]) -> 
         if (lane := pool.next_lane()) is None:
             break
         fit = pool.leader(lane)
-        pool.consider_all(other_shapes(fit), fit)
         pool.consider_all(other_parts(fit, parts), fit)
-        # These are many, and not worth trying once a part has left the reading far behind.
-        if pool.is_near(pool.leader(lane)):
+        # After a further rescue that gains much, the shapes are tried with it in the next round.
+        if not lane.rescued or pool.leader(lane).score > fit.score - RIVAL_MARGIN:
+            pool.consider_all(other_shapes(fit), fit)
+        # These are many, and are kept for a reading that has settled near the best.
+        if pool.is_near(pool.leader(lane)) and pool.leader(lane).score > fit.score - _ALIKE:
             pool.consider_all(one_other_shape(fit), fit)
         fit = pool.leader(lane)
         pool.consider_all(larger(fit), fit)
@@ -168,7 +172,7 @@ class _Pool:
         """Each is fitted for as long as it might come near the best, or lead its lane."""
         for reading in readings:
             known = self.fits.get(reading.structure)
-            if known is None or known.score > origin.score + RIVAL_MARGIN / 4:
+            if known is None or known.score > origin.score + _ALIKE:
                 to_lead = min(origin.score, self.leading.get(_lane(reading), math.inf))
                 self.consider(reading, max(to_lead, min(self.leading.values()) + RIVAL_MARGIN))
 
