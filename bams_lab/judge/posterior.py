@@ -65,16 +65,19 @@ class Posterior:
         bands = range(len(self.best.reading.bands))
         return np.asarray(self.probabilities @ [[k in one for k in bands] for one in self.matches])
 
-    @cached_property
-    def margins(self) -> Array:
-        """How far the 95 % intervals reach, by band, by ln |μ| and ln n, below and above."""
+    def margins(self, shifts: Array) -> Array:
+        """How far the 95 % intervals reach, by band, by ln |μ| and ln n, below and above.
+
+        Along their last axis, `shifts` are equally likely errors that all readings share.
+        """
         margins = np.zeros((len(self.presence), 2, 2))
         for k, band in enumerate(self.best.reading.bands):
             held = [(n, one[k]) for n, one in enumerate(self.matches) if k in one]
             centres = np.array([self.estimates[n].logarithms[j] for n, j in held])
             deviations = np.array([self.estimates[n].deviation[j] for n, j in held])
             weights = self.probabilities[[n for n, _ in held]] / self.presence[k]
-            margins[k] = _quantiles(centres - centres[0], deviations, weights) * [-1, 1]
+            shifted = (centres - centres[0])[:, :, None] + shifts[k]
+            margins[k] = _quantiles(shifted, deviations, weights) * [-1, 1]
             if band.shape is SHARP:
                 margins[k] += np.log(band.breadth[0]) * np.eye(2)
         return np.maximum(margins, self.estimates[0].deviation[:, :, None])
@@ -95,11 +98,16 @@ def _match(own: Estimates, other: Estimates) -> dict[int, int]:
 
 
 def _quantiles(centres: Array, deviations: Array, weights: Array) -> Array:
-    """Both tails of a mixture of normals, for each column, by bisection."""
+    """Both tails of a mixture of normals, for each column, by bisection.
+
+    Each row has its weight, and shares it among the centres along the last axis.
+    """
     low, high = np.full((2, 2), -_FAR), np.full((2, 2), _FAR)
-    for _ in range(30):
+    for _ in range(26):
         middle = (low + high) / 2
-        below = ndtr((middle - centres[:, :, None]) / (deviations[:, :, None] + 1e-12))
-        short = np.tensordot(weights, below, 1) < [_TAIL, 1 - _TAIL]
+        below = ndtr(
+            (middle[:, :, None] - centres[:, :, None]) / (deviations[..., None, None] + 1e-12)
+        )
+        short = np.tensordot(weights, below.mean(axis=3), 1) < [_TAIL, 1 - _TAIL]
         low, high = np.where(short, middle, low), np.where(short, high, middle)
     return np.asarray((low + high) / 2)

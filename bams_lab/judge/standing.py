@@ -16,8 +16,8 @@ from bams_lab.carriers.carrier import (
 from bams_lab.findings import Finding
 from bams_lab.judge.misfit import misfits
 from bams_lab.judge.posterior import Posterior
-from bams_lab.physics import Array, Mask
-from bams_lab.readings.moves import try_bands
+from bams_lab.judge.unseen import unseen_shifts
+from bams_lab.physics import Array
 from bams_lab.readings.shapes import SHARP
 
 # A resolved carrier's intervals reach no farther than this in ln |μ| and ln n: 15 and 30 %.
@@ -26,8 +26,8 @@ TOLERATED = np.log([1.15, 1.3])
 _SURE, _DOUBTED = 0.95, 0.5
 # Beside a misfit, a smaller share of the conductivity may be only what that leaves over.
 _SMALLEST_BESIDE_MISFIT = 0.03
-# Like bands closer than this factor may be one, and a band this near another is no distinct one.
-_CLOSEST_RESOLVED, DISTINCT = 1.5, 2.5
+# Like bands closer than this factor may be one.
+_CLOSEST_RESOLVED = 1.5
 # Below this μ·B_max a sweep is a plain Hall measurement, if its magnet reaches this many tesla.
 _WEAK_FIELD, _SMALLEST_MAGNET = 0.3, 0.25
 # Beyond this μ·B_max, more field shows little more of a band.
@@ -36,12 +36,14 @@ _SATURATED = 10.0
 
 def judge_carriers(posterior: Posterior) -> list[Carrier]:
     """One for each band of the best reading."""
-    own, margins = posterior.estimates[0], posterior.margins
+    own = posterior.estimates[0]
     if is_plain_hall(posterior):
         # As is the custom, its Hall factor is taken as 1 and no other carrier is supposed.
+        margins = posterior.margins(np.zeros((1, 2, 1)))
         reach = DEVIATIONS * own.deviation
     else:
-        hidden = _hidden_band_shifts(posterior)
+        hidden, likely = unseen_shifts(posterior)
+        margins = posterior.margins(likely)
         reach = np.maximum(margins.max(axis=2), hidden)
         if not posterior.best.target.bins.bipolar:
             # The sweep may be unfinished, and then an unseen band is the usual case.
@@ -90,20 +92,6 @@ def within_findings(carriers: Sequence[Carrier], findings: Sequence[Finding]) ->
 
 def unresolved(carrier: Carrier) -> Carrier:
     return replace(carrier, status="uncertain") if carrier.status == "resolved" else carrier
-
-
-def is_distinct(mobility: Array, known: Array) -> Mask:
-    ratio = mobility[:, None] / known
-    return np.asarray(~((ratio > 1 / DISTINCT) & (ratio < DISTINCT)).any(axis=1))
-
-
-def _hidden_band_shifts(posterior: Posterior) -> Array:
-    """How far a distinct band, too faint to be seen, could move each ln |μ| and ln n."""
-    fit, own = posterior.best, posterior.estimates[0]
-    mobility, amount, deviation, response = try_bands(fit)
-    distinct = is_distinct(mobility, np.array([band.centroid for band in fit.reading.bands]))
-    most = np.clip(amount + deviation, 0, 1) * distinct
-    return np.asarray(np.abs(own.gradients @ (response.T * most)).max(axis=2))
 
 
 def _budget(posterior: Posterior, k: int, half_widths: Array) -> Budget:

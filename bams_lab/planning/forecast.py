@@ -15,7 +15,8 @@ from bams_lab.analysis.study import Study
 from bams_lab.carriers.carrier import Carrier, Interval
 from bams_lab.judge.misfit import misfits
 from bams_lab.judge.posterior import Posterior
-from bams_lab.judge.standing import DISTINCT, judge_carriers
+from bams_lab.judge.standing import judge_carriers
+from bams_lab.judge.unseen import DISTINCT
 from bams_lab.physics import Array
 from bams_lab.planning.information import expected_noise, usable
 from bams_lab.readings.fit import Fit

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bams_lab.carriers.carrier import DEVIATIONS
-from bams_lab.judge.standing import is_distinct
+from bams_lab.judge.unseen import is_distinct
 from bams_lab.physics import Array
 from bams_lab.readings.fit import Fit
 from bams_lab.readings.moves import try_bands
