@@ -10,6 +10,7 @@ from bams_lab.analysis.result import Analysis
 from bams_lab.analysis.study import Draft, Study, finish
 from bams_lab.findings import Finding
 from bams_lab.judge.posterior import Posterior
+from bams_lab.judge.standing import unresolved
 from bams_lab.options import Options
 from bams_lab.readings.fit import Fit
 from bams_lab.readings.search import refit
@@ -20,6 +21,10 @@ from bams_lab.sweep import Sweep
 
 # The least likely readings are left out, as long as together they are no more probable than this.
 _NEGLIGIBLE = 0.01
+# It bounds the time. A sweep with more rivals than this has wide intervals without the rest.
+_MOST_READINGS = 12
+# Once a sweep has grown by this factor, it may well show a carrier that the search could not.
+_MOST_GROWTH = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +35,7 @@ class Lead:
     rescued: Posterior | None
     """If rescue is turned off and would matter, the readings with it."""
     findings: tuple[Finding, ...]
+    points: int
 
     @classmethod
     def of(cls, study: Study) -> "Lead | None":
@@ -38,7 +44,12 @@ class Lead:
         posterior = account.posterior
         count = 1 + int(np.searchsorted(np.cumsum(posterior.probabilities), 1 - _NEGLIGIBLE))
         rescued = None if account.rescued is posterior else account.rescued
-        return cls(posterior.fits[:count], rescued, study.findings)
+        return cls(
+            posterior.fits[: min(count, _MOST_READINGS)],
+            rescued,
+            study.findings,
+            len(study.analysis.used),
+        )
 
 
 @np.errstate(all="ignore")
@@ -55,4 +66,7 @@ def catch_up(lead: Lead, sweep: Sweep, options: Options) -> Analysis | None:
         posterior = Posterior.of(fits)
         account = Account(points, posterior, lead.rescued or posterior, fits, ())
         draft = Draft(sweep, options, replace(prepared, points=points), account, lead.findings)
-        return finish(draft).analysis
+        analysis = finish(draft).analysis
+    if len(analysis.used) > _MOST_GROWTH * lead.points:
+        return replace(analysis, carriers=tuple(map(unresolved, analysis.carriers)))
+    return analysis

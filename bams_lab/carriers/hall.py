@@ -24,6 +24,7 @@ _SHRINKING, _FEWEST_BINS, _MOST_STRETCHES = 0.7, 5, 12
 _OUTLYING, _ROUNDS = 1.5, 6
 # An anomalous Hall effect is taken to have saturated by this part of the highest field.
 _SATURATED = 0.5
+_ROUNDING = 1e-15
 
 
 class _Line(NamedTuple):
@@ -112,12 +113,20 @@ def _robust(
     """The deviations grow with the residuals, and with how far those run together."""
     design = reach[inside, None] ** np.array(powers) / error[inside, None]
     wanted, weight = values[inside] / error[inside], np.ones(len(design))
+    # In an orthonormal basis each round is one small, well-conditioned system.
+    basis, sizes, turn = np.linalg.svd(design, full_matrices=False)
+    rank = np.count_nonzero(sizes > _ROUNDING * sizes[0])
+    basis, to_factors = basis[:, :rank], turn[:rank].T / sizes[:rank]
+    middle = [(len(design) - 1) // 2, len(design) // 2]
     for _ in range(_ROUNDS):
-        solver = np.linalg.pinv(design * np.sqrt(weight)[:, None]) * np.sqrt(weight)
-        residual = wanted - design @ (solver @ wanted)
-        spread = max(math.sqrt(np.median(residual**2) / MEDIAN_OF_SQUARED_NORMAL), 1)
+        weighed = basis.T * weight
+        solver = np.linalg.solve(weighed @ basis, weighed)
+        residual = wanted - basis @ (solver @ wanted)
+        lower, upper = np.sort(residual**2)[middle].tolist()
+        spread = max(math.sqrt((lower + upper) / 2 / MEDIAN_OF_SQUARED_NORMAL), 1)
         before, weight = weight, 1 / np.maximum(np.abs(residual) / (_OUTLYING * spread), 1)
         if (weight == before).all():
             break
     spread *= math.sqrt(run_length(residual * weight))
+    solver = to_factors @ solver
     return _Line(solver @ wanted, spread * np.linalg.norm(solver, axis=1))

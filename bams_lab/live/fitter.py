@@ -21,10 +21,11 @@ log = logging.getLogger(__name__)
 HUNG_AFTER = 120.0
 """Seconds after which a fit is given up."""
 REST_AFTER_FAILURE = 2.0
-# A search's readings are not trusted for a sweep that has since grown by more than this factor.
-_MOST_GROWTH = 2.0
-# Between two quick analyses, the spectrum has its process for this part of the time that one took.
-_FOR_THE_SPECTRUM = 0.5
+# Seconds that a point should wait for its carriers, at most. It may just miss one quick analysis
+# and then wait for the next, so the spectrum has their process for what two of them leave of this.
+_LONGEST_WAIT = 0.7
+# However slow they are, the spectrum is asked for in between.
+_ONE_TURN = 0.02
 
 
 @dataclass(frozen=True)
@@ -44,8 +45,7 @@ class _Lead:
     options: Options
 
     def serves(self, track: Track) -> bool:
-        is_near = self.points < track.points <= _MOST_GROWTH * self.points
-        return is_near and self.options == track.options
+        return self.points < track.points and self.options == track.options
 
 
 class _Lane:
@@ -150,7 +150,7 @@ class Fitter:
 
     def _take_preview(self, request: _Request) -> None:
         now = time.monotonic()
-        self._catches_up_at = now + _FOR_THE_SPECTRUM * (now - request.made)
+        self._catches_up_at = now + max(_LONGEST_WAIT - 2 * (now - request.made), _ONE_TURN)
         if request.answer.exception() is None and (analysis := request.answer.result()):
             request.track.preview(request.options, analysis)
         else:

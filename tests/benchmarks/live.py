@@ -60,7 +60,7 @@ def rows():
     with fitting.Fitter() as fitter:
         for name, seconds, sweeps in sets():
             quick = np.concatenate([waits(sweep, seconds, fitter) for sweep in sweeps])
-            with patch.object(fitting, "_MOST_GROWTH", 0):
+            with patch.object(fitting._Lead, "serves", return_value=False):
                 slow = np.concatenate([waits(sweep, seconds, fitter) for sweep in sweeps])
             yield name, *(f"{np.median(one):.1f} / {one.max():.1f} s" for one in (quick, slow))
 

@@ -27,6 +27,15 @@ def test_catching_up_gives_what_a_search_of_all_points_would(options):
         assert one.density_interval == pytest.approx(other.density_interval, rel=3e-3)
 
 
+def test_old_readings_follow_a_sweep_that_has_doubled_but_resolve_nothing():
+    *_, lead = jobs.assess(first(100), {}, None, True)
+    near, far = (jobs.catch_up(lead, first(points), {}) for points in (200, 201))
+
+    assert [carrier.status for carrier in near.carriers] == ["resolved"] * 2
+    assert [carrier.status for carrier in far.carriers] == ["uncertain"] * 2
+    assert sorted(c.mobility for c in far.carriers) == pytest.approx([-0.8, 0.2], rel=0.03)
+
+
 def test_carriers_follow_the_points_while_a_search_is_slow(monkeypatch):
     track = Track("sweep", first(150), (-9, 9))
     with Fitter() as fitter:
