@@ -19,12 +19,13 @@ class Presenter(Protocol):
     def as_html(self, analyses: _Analyses) -> str: ...
 
 
-_loaders: list[Callable[[], Presenter]] = []
+_presenter: Callable[[], Presenter]
 
 
 def present_with(load: Callable[[], Presenter]) -> None:
     """`load` is not called until something is to be shown."""
-    _loaders.append(load)
+    global _presenter
+    _presenter = load
 
 
 class Presentable:
@@ -64,7 +65,3 @@ class Presentable:
 
     def _repr_html_(self) -> str:
         return _presenter().as_html(self.analyses)
-
-
-def _presenter() -> Presenter:
-    return _loaders[-1]()

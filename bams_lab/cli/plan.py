@@ -111,7 +111,7 @@ def _describe_plan(lab: Lab) -> str:
 
 
 def _describe_adapting(lab: Lab) -> Iterator[str]:
-    from bams_procedures.haste import MOST_HASTE
+    from bams_procedures.haste import MOST_HASTE, glide_step
     from bams_procedures.route import route_for
 
     plan = lab.sweep
@@ -123,7 +123,12 @@ def _describe_adapting(lab: Lab) -> Iterator[str]:
         "has the full sweep's precision."
     )
     if plan.count > 1:
-        yield "  Each later sweep begins where the last one ended."
+        yield (
+            "  Each later sweep begins where the last one ended. One that has to turn back can "
+            "take longer than the full sweep that is counted here."
+        )
+    if plan.mode == "continuous" and (step := glide_step(lab)) < plan.step:
+        yield f"  Its points are {step:.3g} T apart, to make up for the way that it spares."
     ways = ["steps are wider"] * (plan.mode == "stepped")
     ways += ["the ramp is faster, within the magnet's limits"] * (plan.rate is not None)
     if ways:

@@ -12,8 +12,8 @@ import numpy as np
 
 from bams_lab.analysis.result import Analysis
 from bams_lab.errors import InputError
+from bams_lab.files.branches import directions
 from bams_lab.files.derived import DERIVED_HEADINGS, carrier_headings, derived_curves
-from bams_lab.files.sweeps.branches import directions
 from bams_lab.physics import CM2_PER_M2, Array
 from bams_lab.sweep import Sweep
 

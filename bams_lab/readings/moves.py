@@ -1,5 +1,6 @@
 """The readings that are one step from a fitted one."""
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise, permutations
 
@@ -11,6 +12,7 @@ from bams_lab.readings.band import Band
 from bams_lab.readings.fit import Fit
 from bams_lab.readings.part import Part
 from bams_lab.readings.reading import Reading
+from bams_lab.readings.refine import refine
 from bams_lab.readings.shapes import SHAPES, SHARP, SPREAD
 from bams_lab.readings.target import Target
 from bams_lab.spectrum.grid import mobility_grid
@@ -63,6 +65,23 @@ def one_other_shape(fit: Fit) -> Iterator[Reading]:
         changed = [k for k, band in enumerate(bands) if band.shape is not shape]
         if len(changed) > 1:
             yield from (fit.reading.with_band(k, bands[k].with_shape(shape)) for k in changed)
+
+
+def plainest(fit: Fit, parts: Sequence[Part]) -> Iterator[Reading]:
+    """Its bands made sharp, with the likeliest rescue alone.
+
+    Shapes and other parts can imitate a large rescue so well that no single step leads to it.
+    """
+    rescue = min((p for p in parts if not p.classical), key=lambda p: p.cost, default=None)
+    if rescue is None or set(fit.reading.effects) <= {rescue}:
+        return
+    reading = fit.reading.with_bands(
+        b.with_valleys(None).with_shape(SHARP) for b in fit.reading.bands
+    )
+    for part in reading.effects:
+        reading = reading.with_part(part, None)
+    if bare := refine(fit.target, reading, -math.inf):
+        yield reading.with_part(rescue, _start(bare, rescue))
 
 
 def larger(fit: Fit) -> Iterator[Reading]:

@@ -20,6 +20,7 @@ from bams_lab.readings.moves import (
     one_other_shape,
     other_parts,
     other_shapes,
+    plainest,
     smaller,
 )
 from bams_lab.readings.part import Part
@@ -63,6 +64,16 @@ def search(target: Target, starts: Iterable[Reading], parts: Sequence[Part]) -> 
     for start in starts:
         if set(start.effects) <= set(parts):
             pool.consider(start)
+    _explore(pool, parts)
+    for best in pool.ranked[:1]:
+        for reading in plainest(best, parts):
+            pool.consider(reading)
+        if pool.ranked[0] is not best:
+            _explore(pool, parts)
+    return pool.with_mirrors()
+
+
+def _explore(pool: "_Pool", parts: Sequence[Part]) -> None:
     for _ in range(_MOST_ROUNDS):
         if (lane := pool.next_lane()) is None:
             break
@@ -78,7 +89,6 @@ def search(target: Target, starts: Iterable[Reading], parts: Sequence[Part]) -> 
         pool.consider_all(larger(fit), fit)
         if pool.is_near(fit):
             pool.consider_all(smaller(fit), fit)
-    return pool.with_mirrors()
 
 
 def refit(ranked: Sequence[Fit], target: Target) -> list[Fit]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from bams_lab.physics import Array
 from bams_lab.spectrum.curves import Curves
+from bams_lab.spectrum.noise import run_length
 
 # Stretches of field that are searched: the top as a part of the highest field, the ratio of top to
 # bottom, and the degree of the polynomial in ln B that takes out any smooth curve there.
@@ -20,6 +21,8 @@ _VISIBLE = 0.5
 # A wave must lower χ² by this many times the variance that is left, explain this part of all that
 # exceeds the noise, and reach this part of the signal.
 _CLEAR, _DOMINANT, _SLIGHTEST = 100, 0.4, 1e-4
+# A rig may wander by this part of the signal. A wave within that needs so many periods.
+_WANDER, _FEWEST_FAINT = 3e-3, 4.0
 # Fewer cells than this beyond the polynomial's terms cannot show a wave.
 _LEAST_FREEDOM = 20
 
@@ -87,8 +90,12 @@ class _Stretch:
         )
         if guess is None:
             return None
-        frequency, damping, amplitude, gain, left = self._best_wave(*guess)
-        clear = gain * self.freedom > _CLEAR * (self.power - gain)
+        frequency, damping, amplitude, gain, residual = self._best_wave(*guess)
+        left = float(np.median(np.abs(residual) / self.root)) / 0.67
+        # A rig's wander has a few faint waves by chance, and what they leave runs together.
+        is_faint = amplitude < _WANDER * self.signal
+        alike, fewest = (run_length(residual), _FEWEST_FAINT) if is_faint else (1, _FEWEST_PERIODS)
+        clear = gain * self.freedom > _CLEAR * alike * (self.power - gain)
         dominant = (
             gain > _DOMINANT * (self.power - self.freedom) and amplitude > _SLIGHTEST * self.signal
         )
@@ -109,7 +116,7 @@ class _Stretch:
         clear_of_the_rest = reach(max(0.5 * left, 0.3 * self.noise))
         periods = frequency * clear_of_the_rest
         points = np.sum(self.inverse < min(clear_of_the_rest, 3 / frequency)) / self.polarities
-        if periods < _FEWEST_PERIODS or points < _FEWEST_POINTS_A_PERIOD * min(periods, 3):
+        if periods < fewest or points < _FEWEST_POINTS_A_PERIOD * min(periods, 3):
             return None
         onset = self.top / (1 + reach(_VISIBLE * self.noise))
         return Oscillation(frequency * self.top, onset, gain, self.channel)
@@ -129,8 +136,10 @@ class _Stretch:
             return None
         return float(column / 4 / self.span), float(_DAMPINGS[row])
 
-    def _best_wave(self, frequency: float, damping: float) -> tuple[float, ...]:
-        """Frequency, damping, amplitude, fall in χ², and the size of what is left under it.
+    def _best_wave(
+        self, frequency: float, damping: float
+    ) -> tuple[float, float, float, float, Array]:
+        """Frequency, damping, amplitude, fall in χ², and the residuals that it leaves.
 
         The polynomial has taken up part of a slow oscillation, which this match allows for.
         """
@@ -145,6 +154,5 @@ class _Stretch:
             gains = (factors * pull).sum(axis=1)
             best = int(np.argmax(gains))
             frequency, damping = abs(rates[best].imag) / (2 * np.pi), -rates[best].real
-        left = np.median(np.abs(self.ripple - factors[best] @ pairs[best]) / self.root) / 0.67
-        values = frequency, damping, np.linalg.norm(factors[best]), gains[best], left
-        return tuple(float(value) for value in values)
+        amplitude, residual = np.hypot(*factors[best]), self.ripple - factors[best] @ pairs[best]
+        return float(frequency), float(damping), float(amplitude), float(gains[best]), residual

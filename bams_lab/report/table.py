@@ -207,6 +207,13 @@ def superscript(number: int) -> str:
     return str(number).translate(_SUPERSCRIPT)
 
 
+def power_of_ten(value: float) -> str:
+    """Such as 10⁴ or 2.5×10⁻³, for the numbers along an axis."""
+    digits, exponent = f"{value:.5e}".split("e")
+    factor = "" if float(digits) == 1 else f"{float(digits):g}×"
+    return f"{factor}10{superscript(int(exponent))}"
+
+
 def printable(text: str) -> str:
     """Without control characters, by which a file's text could steer a terminal."""
     return _CONTROL_CHARACTERS.sub(" ", text)

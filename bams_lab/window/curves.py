@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from bams_lab.analysis.result import Analysis
 from bams_lab.carriers.carrier import Rival
-from bams_lab.files.sweeps.branches import split_branches
+from bams_lab.files.branches import split_branches
 from bams_lab.live.track import Track
 from bams_lab.physics import Array, Indices
 from bams_lab.report.table import VERDICT_COLOR

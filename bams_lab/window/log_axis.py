@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 
-from bams_lab.report.table import superscript
+from bams_lab.report.table import power_of_ten
 
 _NARROW = 0.7
 """Decades. Within less, ticks are evenly spaced numbers, as on a linear axis."""
@@ -53,10 +53,7 @@ class LogAxis(pg.AxisItem):  # type: ignore[misc]
 
 
 def _label(logarithm: float, labelled: Sequence[str] | None, plain: bool) -> str:
-    digits, exponent = map(float, f"{10.0**logarithm:.5e}".split("e"))
-    if labelled is not None and f"{digits:g}" not in labelled:
+    value = float(written := f"{10.0**logarithm:.5e}")
+    if labelled is not None and f"{float(written.partition('e')[0]):g}" not in labelled:
         return ""
-    if plain:
-        return f"{digits * 10.0**exponent:g}"
-    power = "10" + superscript(int(exponent))
-    return power if digits == 1 else f"{digits:g}×{power}"
+    return f"{value:g}" if plain else power_of_ten(value)

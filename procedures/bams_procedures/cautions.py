@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from bams_procedures.haste import MOST_BLUR, averaging_time
+from bams_procedures.lab.limits import plan_ramp
 from bams_procedures.lab.schema import Lab
-from bams_procedures.magnet.limits import plan_ramp
 from bams_procedures.readout import readout_for
 from bams_procedures.state import RunWarning
 

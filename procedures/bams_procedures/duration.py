@@ -2,8 +2,8 @@
 
 from itertools import groupby
 
+from bams_procedures.lab.limits import plan_ramp
 from bams_procedures.lab.schema import Lab
-from bams_procedures.magnet.limits import plan_ramp
 from bams_procedures.readout import readout_for
 from bams_procedures.route import Route, length, route_for
 
@@ -13,7 +13,7 @@ _STEP_OVERHEAD = 0.1
 def estimate_duration(lab: Lab, field: float = 0.0, temperature: float | None = None) -> float:
     """Real seconds for the whole run, from the present field and temperature.
 
-    The live fit's advice can only shorten it. Waits for a person are not counted.
+    It is that of full sweeps, without the live fit's advice or any wait for a person.
     """
     route = route_for(lab, 1, field)
     seconds = (lab.magnet.switch_heating or 0.0) + ramp_time(lab, field, route[0])

@@ -6,8 +6,8 @@ out, classical curves bend on the scale of the field itself.
 
 import math
 
+from bams_procedures.lab.limits import plan_ramp
 from bams_procedures.lab.schema import Lab
-from bams_procedures.magnet.limits import plan_ramp
 from bams_procedures.readout import readout_for
 from bams_procedures.route import Route, length
 
@@ -20,6 +20,10 @@ STRETCH = 0.05
 # Parts of the curves' scale. Averaging over the first shifts a reading by about its square, and
 # across steps wider than the second, the bends would pass for noise.
 _BLUR, _WIDEST_STEP = 0.01, 0.14
+# The shortest way of a sweep through zero then has the full sweep's points, with some to spare.
+_DENSER = 2
+# Readings so many averaging times apart share little of their noise.
+_INDEPENDENT = 3
 
 
 def ramp_rate(lab: Lab, field: float, finest: float | None) -> float | None:
@@ -33,6 +37,19 @@ def ramp_rate(lab: Lab, field: float, finest: float | None) -> float | None:
         factor = min(max(int(blur / (averaging_time(lab) * plan.rate)), 1), factor)
     limits = [stretch.rate for stretch in plan_ramp(lab.magnet, plan.start, plan.stop, None)]
     return None if factor * plan.rate >= max(limits) else min(factor * plan.rate, *limits)
+
+
+def glide_step(lab: Lab) -> float:
+    """Between the points of a continuous sweep. They cost no magnet time, so an adaptive one takes
+    those of the way that it hopes to spare on the way that it goes, if the meters can.
+    """
+    plan = lab.sweep
+    if not plan.adaptive:
+        return plan.step
+    fastest = max(stretch.rate for stretch in plan_ramp(lab.magnet, plan.start, plan.stop, None))
+    fastest = min(fastest, MOST_HASTE * (plan.rate or fastest))
+    apart = _INDEPENDENT * averaging_time(lab) + readout_for(lab).reading_time(lab)
+    return min(max(plan.step / _DENSER, fastest * apart), plan.step)
 
 
 def step_width(lab: Lab, route: Route, field: float, finest: float | None) -> float:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from bams_procedures.advisor import CheckedAdvice
 from bams_procedures.duration import rest_time
 from bams_procedures.errors import Compliance, RunError
-from bams_procedures.haste import STRETCH, ramp_rate, step_width
+from bams_procedures.haste import STRETCH, glide_step, ramp_rate, step_width
 from bams_procedures.lab.schema import Lab
 from bams_procedures.logbook import Logbook
 from bams_procedures.magnet.safety import SafeMagnet
@@ -112,7 +112,7 @@ class Sweeper:
 
     def _glide(self, field: float) -> None:
         magnet = self.magnet
-        points_left = round(abs(self._leg_end - field) / self._plan.step)
+        points_left = round(abs(self._leg_end - field) / glide_step(self.lab))
         self._choose_rate(field, self.advice.finest_feature(self._number))
         self._set_off()
         due = self._due(self.clock.now(), field, points_left)

@@ -167,7 +167,7 @@ def commands():
 
 def outputs():
     """What `analyze` prints and writes, for a sweep that leaves no key null and no list empty."""
-    data = sweep([Gas(-1.2, 1e15, 0.05)], np.linspace(-9, 9, 60), constant=1e-3)
+    data = sweep([Gas(-1.2, 1e15, 0.17)], np.linspace(-9, 9, 60), constant=1e-3)
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         np.savetxt("sweep.csv", np.transpose(data), delimiter=",", header="B (T),Rxx,Rxy")
         arguments = "analyze sweep.csv --temperature 77K --method all --json --out tables"

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from bams_lab import InputError
+from bams_lab.files.branches import directions
 from bams_lab.files.reader import read_sweeps
-from bams_lab.files.sweeps.branches import directions
 from tests.files.shapes import (
     FIELD,
     HEADINGS,

@@ -193,7 +193,7 @@ def test_without_positive_resistance_there_is_no_result(factor):
 
 
 def test_curves_that_nothing_explains_are_invalid():
-    analysis = analyze(FIELD, *noisy([100 + 30 * np.cos(FIELD), 20 * np.sin(FIELD)]))
+    analysis = analyze(FIELD, *noisy([100 + 30 * np.cos(2 * FIELD), 20 * np.sin(FIELD)]))
 
     assert analysis.verdict == "invalid" and "model_misfit" in told(analysis)
     assert all(carrier.status == "suspect" for carrier in analysis.carriers)

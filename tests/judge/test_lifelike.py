@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from bams_lab import InputError, Sweep, analyze, analyze_sweep
+from bams_lab.options import Options
+from bams_lab.repairs.preparation import prepare
 from tests import lifelike
 from tests.benchmarks.lifelike import outcome, rates
 from tests.lifelike import Band, Sample
@@ -31,6 +33,24 @@ def test_unfinished_sweeps_resolve_and_name_nothing_false():
     found = rates([outcome(kind, 0, finished=False) for kind in lifelike.KINDS])
 
     assert not found.false_resolved and found.false_physics < 0.1
+
+
+def test_the_intervals_allow_for_a_slow_carrier_that_goes_unseen():
+    main = Band(-0.2, 1e16)
+    (carrier,) = analyze(*measured(Sample([main, Band(-0.03, 7e14)]))).carriers
+
+    assert abs(carrier.density / main.density - 1) > carrier.budget.density.calibration
+    assert covered(carrier, main) == [True, True]
+
+
+def test_a_restless_wander_in_one_polarity_is_not_taken_for_oscillations():
+    field, cuts = np.linspace(-1.9, 9, 243), []
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        sweep = Sweep(field, *Sample(PAIR, wander=5e-4).measured(field, 4e-5, rng))
+        cuts += prepare(sweep, Options()).cuts
+
+    assert not cuts
 
 
 def test_two_drifts_do_not_add_up_to_one_that_cannot_be_seen():

@@ -14,7 +14,7 @@ from bams_lab.planning.goal import FEWEST_POINTS
 from bams_lab.planning.spacing import even_legs
 from bams_lab.spectrum.threads import one_thread
 from bams_procedures.duration import ramp_time, rest_time
-from bams_procedures.haste import averaging_time, ramp_rate, step_width
+from bams_procedures.haste import averaging_time, glide_step, ramp_rate, step_width
 from bams_procedures.lab.schema import Lab
 from bams_procedures.route import length, route_for
 from tests import lifelike
@@ -92,7 +92,7 @@ class Bench:
         finest = reason = study = None
         for leg, end in enumerate(route[1:], 1):
             while fields[-1] != end and reason is None:
-                here, step, study = fields[-1], plan.step, None
+                here, step, study = fields[-1], plan.step if stepped else glide_step(lab), None
                 if stepped and plan.adaptive:
                     step = step_width(lab, route, here, finest)
                 fields.append(float(even_legs((here, end), step)[0][0]))

@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
 
+from bams_lab.planning import adapting, placing
 from bams_lab.planning.adapting import adapt
 from bams_lab.planning.forecast import rehearse
 from bams_lab.planning.hiding import hides_from
 from bams_lab.planning.spacing import even_legs
+from bams_procedures import haste
 from tests.lifelike import Band, Sample
 from tests.planning.adaptive import Bench
 
@@ -24,6 +26,10 @@ def studied(bench, *route, step=0.15):
 def test_it_ends_once_it_has_the_highest_field_and_both_polarities():
     reason, _ = adapt(studied(QUIET, 0, 9, -2.1), along(-2.1, -9), 121)
     assert "had enough at -2.1 T, after 134 points" in reason
+
+
+def test_the_procedure_hastens_no_more_than_the_fit_rehearses():
+    assert haste.MOST_HASTE == adapting._THINNING and haste._WIDEST_STEP == placing._WIDEST_STEP
 
 
 def test_a_quiet_sample_may_hasten_but_not_end_with_one_polarity():

@@ -8,7 +8,7 @@ from bams_lab import read_sweeps
 from bams_lab.cli.plan import describe_run
 from bams_procedures import FieldSweep
 from bams_procedures.duration import estimate_duration
-from bams_procedures.haste import ramp_rate, step_width
+from bams_procedures.haste import glide_step, ramp_rate, step_width
 from bams_procedures.lab.agreement import disagreements
 from bams_procedures.route import route_for
 from bams_procedures.run_file.record import read_record
@@ -118,7 +118,7 @@ def test_an_adaptive_sweep_measures_on_its_way_and_ends_when_told(set_up):
     setup = set_up(tables={"sweep": ADAPTIVE})
     run = setup.run(advisor=past(setup, -0.2))
     assert run.outcome.state == "complete"
-    assert way(run) == pytest.approx([0, 1, -0.3], abs=0.11)
+    assert way(run) == pytest.approx([0, 1, -0.27], abs=0.11)
     assert max(map(setup.misreading, good(run.points))) < 5
     (sweep,) = read_sweeps(run.run_file)
     verdicts = {warning.code: warning.verdict for warning in sweep.warnings}
@@ -160,9 +160,15 @@ def test_haste_shortens_a_slow_ramp_only_if_the_lab_file_asks(set_up):
         sweep = {"start": "0 T", "stop": "0.5 T", "rate": "0.3 T/min", "adaptive": adaptive}
         setup = set_up(tables={"sweep": sweep, "reading": {"time_constant": "30 ms"}})
         points = good(setup.run(advisor=Advisor(finest=lambda: 1.0)).points)
-        assert len(points) == 21
+        assert len(points) == (41 if adaptive else 21)
         seconds.append(points[-1].time - points[0].time)
     assert seconds[0] / seconds[1] == pytest.approx(3, rel=0.05)
+
+
+def test_a_continuous_adaptive_sweep_has_closer_points_as_far_as_the_meters_allow():
+    steps = [glide_step(lab_with(adaptive=True, points=points)) for points in (201, 501, 2001)]
+    assert steps[0] == 0.045 and 0.025 < steps[1] < 0.036 and steps[2] == 0.009
+    assert glide_step(lab_with()) == 0.09
 
 
 def test_haste_keeps_the_blur_and_the_steps_small_beside_the_curves_features():
@@ -190,7 +196,7 @@ def test_a_resumed_adaptive_sweep_keeps_its_route(set_up, mode, after):
     assert cut_off.outcome.state == "aborted"
     run = FieldSweep.resuming(cut_off.run_file, advisor=past(setup, -0.2), clock=setup.rig.clock)
     assert finish(run).outcome.state == "complete"
-    assert way(run) == pytest.approx([0, 1, -0.3], abs=0.11)
+    assert way(run) == pytest.approx([0, 1, -0.27], abs=0.11)
     assert np.abs(np.diff(fields(run))).sum() < 2.45
 
 

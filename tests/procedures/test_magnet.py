@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from bams_drivers import Bench, Heater, LinkLost, Magnet, find_model
 from bams_procedures import load_lab
 from bams_procedures.errors import Aborted, Quench, RunError
+from bams_procedures.lab.limits import plan_ramp
 from bams_procedures.lab.schema import MagnetTable
-from bams_procedures.magnet.limits import plan_ramp
 from bams_procedures.magnet.safety import SafeMagnet
 from bams_procedures.pace import Pace
 from tests.procedures.rigs import limits_passed

@@ -8,6 +8,7 @@ from itertools import product
 import numpy as np
 
 from bams_lab.errors import InputError
+from bams_lab.files.branches import is_sweep
 from bams_lab.files.errors import AmbiguousColumns, NoSweep
 from bams_lab.files.formats import Sheets
 from bams_lab.files.formats.text.vendors import read_lines
@@ -24,7 +25,6 @@ from bams_lab.files.meaning.signals import (
 from bams_lab.files.meaning.tidying import tidied
 from bams_lab.files.meaning.van_der_pauw import with_van_der_pauw
 from bams_lab.files.options import ReadOptions
-from bams_lab.files.sweeps.branches import is_sweep
 from bams_lab.files.table import Column, Table
 from bams_lab.files.words.names import role_of_sample, tag_of
 from bams_lab.findings import Kind

@@ -8,12 +8,12 @@ import numpy as np
 
 from bams_lab import findings
 from bams_lab.errors import InputError
+from bams_lab.files.branches import is_sweep, split_branches
 from bams_lab.files.errors import MissingOption
 from bams_lab.files.meaning.channel import Component
 from bams_lab.files.meaning.columns import ambiguous, choose_field, matching, numeric_columns
 from bams_lab.files.meaning.factors import is_zero_field_record
 from bams_lab.files.options import ReadOptions
-from bams_lab.files.sweeps.branches import is_sweep, split_branches
 from bams_lab.files.table import Column, Table
 from bams_lab.files.words.names import SIGNAL_ROLES, Kind, words_of
 from bams_lab.files.words.statements import conditions_in, temperature_in

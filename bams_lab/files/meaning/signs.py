@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
+from bams_lab.files.branches import is_sweep, split_branches
 from bams_lab.files.meaning.channel import Channel
 from bams_lab.files.meaning.columns import ambiguous, numeric_columns
 from bams_lab.files.options import ReadOptions
-from bams_lab.files.sweeps.branches import is_sweep, split_branches
 from bams_lab.files.words.names import words_of
 from bams_lab.findings import Kind
 

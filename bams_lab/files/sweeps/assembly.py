@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bams_lab.errors import InputError
+from bams_lab.files.branches import is_sweep
 from bams_lab.files.errors import NoSweep
 from bams_lab.files.meaning.channel import Channel
 from bams_lab.files.meaning.columns import with_role
 from bams_lab.files.meaning.factors import current_columns
 from bams_lab.files.meaning.geometry import Geometry
 from bams_lab.files.options import ReadOptions
-from bams_lab.files.sweeps.branches import is_sweep
 from bams_lab.files.sweeps.grouping import Group, changing_conditions, group_rows
 from bams_lab.files.sweeps.left_out import (
     RAMP,

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from bams_lab.files.branches import is_sweep, outside_long_dwells
 from bams_lab.files.meaning.axes import Axes
-from bams_lab.files.sweeps.branches import is_sweep, outside_long_dwells
 from bams_lab.files.sweeps.left_out import DWELL, RAMP
 from bams_lab.files.sweeps.levels import (
     are_distinct,

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from bams_lab.files import limits
-from bams_lab.files.sweeps.branches import MIN_LEVELS, field_levels, is_sweep
+from bams_lab.files.branches import MIN_LEVELS, field_levels, is_sweep
 from bams_lab.files.table import Column
 from bams_lab.files.words.names import Role
 from bams_lab.physics import Array, Indices

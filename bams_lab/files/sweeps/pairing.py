@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from bams_lab.files.sweeps.branches import split_branches
+from bams_lab.files.branches import split_branches
 from bams_lab.physics import Array, Indices
 from bams_lab.sweep import Sweep
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from bams_lab.files.branches import is_sweep, split_branches, visit_starts
 from bams_lab.files.errors import MissingOption
-from bams_lab.files.sweeps.branches import is_sweep, split_branches, visit_starts
 from bams_lab.physics import Array, Indices
 from bams_lab.sweep import Sweep
 

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from bams_lab.errors import InputError
+from bams_lab.files.branches import is_sweep
 from bams_lab.files.errors import NoSweep
 from bams_lab.files.formats import Sheets
 from bams_lab.files.formats.text.run_lines import RunLines, split_run
 from bams_lab.files.formats.text.vendors import read_lines
 from bams_lab.files.options import ReadOptions
-from bams_lab.files.sweeps.branches import is_sweep
 from bams_lab.files.sweeps.left_out import UNREADABLE, dropped_rows, in_brief
 from bams_lab.files.sweeps.pairing import from_successive
 from bams_lab.files.sweeps.uniformity import with_uniformity

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bams_lab.files.sweeps.branches import split_branches
+from bams_lab.files.branches import split_branches
 from bams_lab.files.sweeps.levels import are_distinct, overlap, split_levels, value_at
 from bams_lab.files.sweeps.passes import disagree, pool, split_passes, with_polarity
 from bams_lab.files.table import Column

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bams_lab.files.sweeps.branches import split_branches
+from bams_lab.files.branches import split_branches
 from bams_lab.physics import Array, Indices
 
 _FARTHEST = 0.35

@@ -12,7 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from bams_lab.errors import InputError
 from bams_lab.files import limits
-from bams_lab.files.sweeps.branches import is_sweep, split_branches, visit_starts
+from bams_lab.files.branches import is_sweep, split_branches, visit_starts
 from bams_lab.physics import Array, Indices, Mask
 
 _WINDOW = 5

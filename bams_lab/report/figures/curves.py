@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from bams_lab.analysis.result import Analysis
-from bams_lab.files.sweeps.branches import directions, split_branches
+from bams_lab.files.branches import directions, split_branches
 from bams_lab.physics import Array, Indices
 from bams_lab.report.figures.chart import Band, Chart, Line, Mark, Panel, Scale, span
 from bams_lab.report.figures.style import GREY, POINTS, SHADE, prefixed, shades

@@ -1,9 +1,8 @@
 """A chart as SVG, in a hundredth of the time that matplotlib takes. Its text stays text."""
 
 import base64
+import io
 import math
-import struct
-import zlib
 from collections.abc import Iterable, Iterator
 from html import escape
 
@@ -198,11 +197,7 @@ def _text(text: str, x: float, y: float, anchor: str = "middle", size: float = F
 
 
 def _png(colors: NDArray[np.uint8]) -> str:
-    def chunk(body: bytes) -> bytes:
-        return struct.pack(">I", len(body) - 4) + body + struct.pack(">I", zlib.crc32(body))
+    from PIL.Image import fromarray
 
-    height, width, _ = colors.shape
-    rows = b"".join(b"\0" + row.tobytes() for row in colors)
-    header = b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 2, 0, 0, 0)
-    chunks = map(chunk, (header, b"IDAT" + zlib.compress(rows), b"IEND"))
-    return base64.b64encode(b"\x89PNG\r\n\x1a\n" + b"".join(chunks)).decode()
+    fromarray(colors).save(file := io.BytesIO(), "PNG")
+    return base64.b64encode(file.getvalue()).decode()

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bams_lab.report.figures.chart import Limits
-from bams_lab.report.table import superscript
+from bams_lab.report.table import power_of_ten
 
 # Within fewer decades than the first a logarithmic axis has evenly spaced numbers, and beyond
 # the second only powers of ten.
@@ -55,8 +55,4 @@ def _linear(low: float, high: float, most: int) -> dict[float, str]:
 
 
 def _power(value: float) -> str:
-    if value in (0, 1, 10):
-        return f"{value:zg}"
-    digits, exponent = f"{value:.5e}".split("e")
-    factor = "" if float(digits) == 1 else f"{float(digits):g}×"
-    return f"{factor}10{superscript(int(exponent))}"
+    return f"{value:zg}" if value in (0, 1, 10) else power_of_ten(value)

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from bams_drivers.bench import Place, station_of
+from bams_procedures.lab.limits import limit_mistakes
 from bams_procedures.lab.schema import InstrumentTable, Lab
-from bams_procedures.magnet.limits import limit_mistakes
 
 _MOST_SWEEPS = 1000
 Mistake = tuple[str, str]

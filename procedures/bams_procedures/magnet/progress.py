@@ -3,7 +3,7 @@
 import math
 
 from bams_procedures.errors import RunError
-from bams_procedures.magnet.limits import Stretch
+from bams_procedures.lab.limits import Stretch
 
 _RUNAWAY_FACTOR = 1.5
 _DEADLINE_FACTOR = 3

@@ -6,8 +6,8 @@ from contextlib import suppress
 
 from bams_drivers import Heater, Magnet, MagnetStatus, PassingTrouble, Refusal
 from bams_procedures.errors import LabError, Quench, RunError
+from bams_procedures.lab.limits import Stretch, plan_ramp
 from bams_procedures.lab.schema import MagnetTable
-from bams_procedures.magnet.limits import Stretch, plan_ramp
 from bams_procedures.magnet.progress import Progress, has_strayed
 from bams_procedures.pace import Pace
 
