@@ -40,6 +40,7 @@ def table(path):
         return list(csv.DictReader(file))
 
 
+@pytest.mark.in_full("pdf")
 def test_json_and_tables_give_the_samples_carriers(analyze, save, tmp_path):
     path = save(sweep_text(), "=cmd;@A1_77K.csv")
     status, out, _ = analyze(path, "--json", "--width-over-length", 1, "--out", "out")
@@ -62,7 +63,10 @@ def test_json_and_tables_give_the_samples_carriers(analyze, save, tmp_path):
     assert "<svg" in (tmp_path / "out" / "fit.svg").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("joining", [["--share", "Density"], ["--alone"]])
+@pytest.mark.parametrize(
+    "joining",
+    [pytest.param(["--share", "Density"], marks=pytest.mark.in_full("cores")), ["--alone"]],
+)
 def test_the_methods_file_repeats_a_series(analyze, save, tmp_path, joining):
     paths = [save(sweep_text(kelvin), f"a_{kelvin}K.csv") for kelvin in (10, 20)]
     options = ["--width-over-length", 1, "--know", "carriers = 2", *joining]

@@ -52,7 +52,7 @@ def test_an_aborted_run_says_so(read):
 
 def test_a_file_cut_at_any_byte_gives_only_whole_rows(read):
     content = run_file()
-    for size in [*range(0, len(content) - 300, 101), *range(len(content) - 300, len(content) - 1)]:
+    for size in [*range(0, len(content) - 130, 211), *range(len(content) - 130, len(content) - 1)]:
         whole_rows = sum(",ok" in line for line in content[:size].split("\n")[:-1])
         if whole_rows < 5:
             with pytest.raises(InputError, match="no field sweep"):

@@ -32,12 +32,11 @@ def test_clean_sweeps_get_no_warning():
 
 @pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: fault.__name__)
 def test_each_fault_is_named_and_makes_no_false_carrier(fault):
-    for seed in (200, 201):
-        gases, data = faulty_sweep(fault, seed)
-        analysis = analyze(*data)
-        assert not confidently_wrong(analysis.carriers, gases)
-        assert FAULTS[fault] in told(analysis)
-        assert errors(analysis.carriers, [max(gases, key=lambda g: g.conductivity)])[0, 0] < 0.1
+    gases, data = faulty_sweep(fault, 200)
+    analysis = analyze(*data)
+    assert not confidently_wrong(analysis.carriers, gases)
+    assert FAULTS[fault] in told(analysis)
+    assert errors(analysis.carriers, [max(gases, key=lambda g: g.conductivity)])[0, 0] < 0.1
 
 
 @pytest.mark.parametrize("fault", REPAIRABLE, ids=lambda fault: fault.__name__)

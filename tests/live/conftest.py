@@ -1,15 +1,7 @@
 import pytest
 
 from bams_lab.live import measurement
-from bams_lab.live.fitter import Fitter
 from tests.live import stand_ins
-
-
-@pytest.fixture(scope="session")
-def fitter():
-    """Shared, because its processes take a second to start."""
-    with Fitter() as shared:
-        yield shared
 
 
 @pytest.fixture

@@ -29,7 +29,6 @@ TUTORIAL = "docs/tutorial.md"
 def follow(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     # Starting a process costs more than these small fits do.
-    monkeypatch.setattr("bams_lab.parallel.cores", lambda: 1)
     monkeypatch.setattr("bams_lab.live.process.FitProcess._call", lambda _, job, args: job(*args))
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
 

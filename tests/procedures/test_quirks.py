@@ -50,6 +50,7 @@ def assert_true_and_whole(setup, run):
 
 
 @pytest.mark.parametrize(("rig", "quirks"), HOSTS.values(), ids=HOSTS)
+@pytest.mark.in_full("panels")
 def test_harmless_quirks_cost_nothing(set_up, rig, quirks):
     setup = set_up(points=11, **rig)
 
@@ -129,6 +130,7 @@ def test_a_phase_that_the_lab_file_states_is_kept(set_up):
     assert "quadrature" not in codes(run)
 
 
+@pytest.mark.in_full("panels")
 def test_a_knob_turned_in_mid_run_is_set_back_and_its_reading_taken_again(set_up):
     setup = set_up()
     run = setup.run(after=5, then=lambda _: setup.rig.inject("xy", "inverted_phase"))

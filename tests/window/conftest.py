@@ -7,7 +7,7 @@ from bams_lab.cli.plan import describe_procedure
 from bams_lab.window.application import new_window
 from bams_lab.window.guard import guarded
 from bams_procedures import FieldSweep, load_lab
-from tests.live.conftest import fitter, no_report  # noqa: F401
+from tests.live.conftest import no_report  # noqa: F401
 from tests.live.support import PATIENCE, held_run, two_carrier_sweep
 from tests.window.hands import click, open_tab, retype
 
