@@ -226,8 +226,8 @@ def _shape(field: Array, values: Array) -> Component | None:
 
 def _said(xx: Column, xy: Column, reason: str, *, sure: bool = True) -> tuple[Finding]:
     message = (
-        f"The longitudinal signal was taken from {xx.label} and the Hall signal from {xy.label}, "
-        f"because {reason}. If that is wrong, give --xx and --xy."
+        f"The longitudinal signal was taken from {xx.label} and the Hall signal from {xy.label}. "
+        f"That is because {reason}. If that is wrong, give --xx and --xy."
     )
     return (findings.Kind.ASSUMED_COLUMNS.finding(message, "good" if sure else "caution"),)
 
