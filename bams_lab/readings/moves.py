@@ -27,6 +27,8 @@ _LARGEST_SIZE, _TRACE_OF_PRIOR = 0.8, 0.01
 _NEIGHBOURS = 2.0
 # Unlike bands within this factor in mobility are near mirror images.
 _MIRRORED = 1.4
+# Among more bands than this, the faintest may only help to imitate a rescue.
+_USUAL_BANDS = 3
 _TRACE = 1e-6
 
 
@@ -73,15 +75,18 @@ def plainest(fit: Fit, parts: Sequence[Part]) -> Iterator[Reading]:
     Shapes and other parts can imitate a large rescue so well that no single step leads to it.
     """
     rescue = min((p for p in parts if not p.classical), key=lambda p: p.cost, default=None)
-    if rescue is None or set(fit.reading.effects) <= {rescue}:
+    is_crowded = len(fit.reading.bands) > _USUAL_BANDS
+    if rescue is None or (set(fit.reading.effects) <= {rescue} and not is_crowded):
         return
     reading = fit.reading.with_bands(
         b.with_valleys(None).with_shape(SHARP) for b in fit.reading.bands
     )
     for part in reading.effects:
         reading = reading.with_part(part, None)
-    if bare := refine(fit.target, reading, -math.inf):
-        yield reading.with_part(rescue, _start(bare, rescue))
+    bands = sorted(reading.bands, key=lambda band: -band.weight)
+    for kept in (bands, *[bands[:-1]] * is_crowded):
+        if bare := refine(fit.target, reading.with_bands(kept), -math.inf):
+            yield bare.reading.with_part(rescue, _start(bare, rescue))
 
 
 def larger(fit: Fit) -> Iterator[Reading]:

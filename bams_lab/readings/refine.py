@@ -20,9 +20,9 @@ from bams_lab.readings.target import Target
 _MOST_STEPS = 40
 # In units of the score.
 _TOLERANCE = 0.1
-# A descent is given up once its aim is beyond this multiple of what its last two steps gained, and
-# of most of what the next one promises.
-_PATIENCE = 2
+# A descent is given up once its aim is beyond the first multiple of what its last two steps gained,
+# and the second of what the next one promises: a step that lowers the floor gains more than that.
+_PATIENCE, _UNDERSTATED = 2, 2.5
 # A first step that promises this much for each mode of the floor lowers the floor too, and may
 # then gain almost anything.
 _LOWERS_FLOOR, _FAR = 0.3, 1e9
@@ -105,7 +105,7 @@ class _Descent:
             done = bool(gains and promise < _TOLERANCE and gains[-1] < 1)
             done |= len(gains) == 2 and max(gains) < 2 * _TOLERANCE
             best = Fit(target, self.reading, errors, own[0], score, done)
-            hope = _PATIENCE * (max(sum(gains), 0.75 * promise) if len(gains) == 2 else promise + 1)
+            hope = max(_PATIENCE * sum(gains) * (len(gains) == 2), _UNDERSTATED * (promise + 1))
             if len(gains) < 2 and promise > _LOWERS_FLOOR * errors.floor_modes + 1:
                 hope = _FAR
             if done or score - hope > wanted:

@@ -22,7 +22,7 @@ def test_the_papers_tables_are_beaten(case):
 
 def test_blind_mixtures_are_counted_resolved_and_covered():
     samples = [
-        (gases, analyze_exact(*data).carriers) for gases, data in map(blind_mixture, range(25))
+        (gases, analyze_exact(*data).carriers) for gases, data in map(blind_mixture, range(50))
     ]
     pairs = [(carriers, one) for gases, carriers in samples for one in gases]
 
