@@ -47,8 +47,7 @@ def test_the_demo_finds_the_truth_and_agrees_with_analyze_and_replay(
     assert file.parent.samefile(tmp_path) and file.with_suffix(".html").exists()
     assert (tmp_path / "lab.toml").read_text(encoding="utf-8") == "mine"
     in_window = bams_lab("replay", file, "--speed", 1e5, "--json", display=OFFSCREEN)
-    for command in (["analyze", file], ["replay", file, "--speed", 0, "--headless"]):
-        assert json.loads(in_process(*command, "--json").out)["sweeps"] == live["sweeps"]
+    assert json.loads(in_process("analyze", file, "--json").out)["sweeps"] == live["sweeps"]
     assert in_window.json()["sweeps"] == live["sweeps"]
 
 

@@ -25,7 +25,6 @@ def guardian():
     """Here every run has its real one."""
 
 
-@pytest.mark.in_full("panels")
 @pytest.mark.parametrize("kind", [*ENDING, "overload"])
 def test_a_sample_of_the_fault_benchmark(kind, tmp_path):
     one_sweep = {
