@@ -22,13 +22,12 @@ def test_the_papers_tables_are_beaten(case):
 
 def test_blind_mixtures_are_counted_resolved_and_covered():
     samples = [
-        (gases, analyze_exact(*data).carriers) for gases, data in map(blind_mixture, range(25))
+        (gases, analyze_exact(*data).carriers) for gases, data in map(blind_mixture, range(50))
     ]
     pairs = [(carriers, one) for gases, carriers in samples for one in gases]
 
     assert np.mean([len(gases) == len(carriers) for gases, carriers in samples]) >= 0.96
-    # The benchmark has 95 %, from which so few sweeps stray by some 4 %.
-    assert np.mean([resolved(*pair) for pair in pairs]) >= 0.87
+    assert np.mean([resolved(*pair) for pair in pairs]) >= 0.9
     misses = [errors(carriers, [one])[0, 0] for carriers, one in pairs]
     assert np.median(misses) < 0.002 and np.percentile(misses, 90) < 0.01
     hits = [covered(c, one) if (c := nearest(cs, one)) else [False] * 2 for cs, one in pairs]
