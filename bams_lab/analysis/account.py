@@ -53,9 +53,12 @@ class Account:
     """Those that its readings may have."""
 
     def with_fits(self, fits: Sequence[Fit]) -> "Account":
-        ranked = sorted(fits, key=lambda fit: fit.score)
-        if not ranked:
+        """Of which only those count that come nearest to having all the known carriers."""
+        if not fits:
             return self
+        lacking = {fit: fit.target.givens.lacks(fit.reading) for fit in fits}
+        least = min(lacking.values())
+        ranked = sorted((fit for fit in fits if lacking[fit] == least), key=lambda fit: fit.score)
         posterior = Posterior.of(ranked)
         rescued = posterior if self.rescued is self.posterior else self.rescued
         return replace(self, posterior=posterior, rescued=rescued, ranked=ranked)

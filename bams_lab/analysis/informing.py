@@ -55,9 +55,7 @@ def informed(account: Account, givens: Givens) -> Account:
             or len(one.bands) != len(account.fit.reading.bands)
         ),
     )
-    fits = search(target, [*readings, *_completed(best, target)], account.parts)
-    least = min((givens.lacks(fit.reading) for fit in fits), default=0)
-    return account.with_fits([fit for fit in fits if givens.lacks(fit.reading) == least])
+    return account.with_fits(search(target, [*readings, *_completed(best, target)], account.parts))
 
 
 def _completed(reading: Reading, target: Target) -> Iterator[Reading]:

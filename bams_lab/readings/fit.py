@@ -29,6 +29,8 @@ class Fit:
     score: float
     """−2 ln of its posterior probability, but for a constant."""
     converged: bool
+    is_twin: bool = False
+    """Whether it only restates another fit, with an elliptic band as electrons and holes."""
 
     @cached_property
     def mode_error(self) -> Array:

@@ -70,7 +70,7 @@ def search(target: Target, starts: Iterable[Reading], parts: Sequence[Part]) -> 
             pool.consider(reading)
         if pool.ranked[0] is not best:
             _explore(pool, parts)
-    return pool.with_mirrors()
+    return pool.with_twins()
 
 
 def _explore(pool: "_Pool", parts: Sequence[Part]) -> None:
@@ -105,7 +105,14 @@ def refit(ranked: Sequence[Fit], target: Target) -> list[Fit]:
     for fit in ranked:
         if fit.score < ranked[0].score + RIVAL_MARGIN:
             pool.consider(fit.carried_to(target))
-    return pool.with_mirrors()
+    return pool.with_twins()
+
+
+def with_twins(fits: Sequence[Fit]) -> list[Fit]:
+    pool = _Pool(fits[0].target)
+    for fit in fits:
+        pool.keep(fit)
+    return pool.with_twins()
 
 
 def leaders(ranked: Sequence[Fit], target: Target) -> list[Reading]:
@@ -173,7 +180,7 @@ class _Pool:
         if self.target.givens.degenerate and any(band.shape is not SHARP for band in reading.bands):
             return
         if fit := refine(self.target, reading, wanted):
-            self._keep(fit)
+            self.keep(fit)
             left = [band for band in fit.reading.bands if band.weight > _VANISHED]
             if 0 < len(left) < len(reading.bands):
                 self.consider(fit.reading.with_bands(left), wanted)
@@ -186,7 +193,7 @@ class _Pool:
                 to_lead = min(origin.score, self.leading.get(_lane(reading), math.inf))
                 self.consider(reading, max(to_lead, min(self.leading.values()) + RIVAL_MARGIN))
 
-    def with_mirrors(self) -> list[Fit]:
+    def with_twins(self) -> list[Fit]:
         """Electrons and holes of one mobility are no coincidence where the bands are symmetric,
         as in graphene. So that reading of an elliptic band never lies far behind.
         """
@@ -195,10 +202,10 @@ class _Pool:
                 if band.elliptic and len(fit.reading.bands) < most_bands(self.target):
                     reading = fit.reading.with_band(k, *mirror_pair(band))
                     if pair := refine(self.target, reading, -math.inf):
-                        self._keep(replace(pair, score=fit.score + _MIRROR_COST))
+                        self.keep(replace(pair, score=fit.score + _MIRROR_COST, is_twin=True))
         return self.ranked
 
-    def _keep(self, fit: Fit) -> None:
+    def keep(self, fit: Fit) -> None:
         known = self.fits.get(fit.reading.structure)
         if known is None or fit.score < known.score:
             self.fits[fit.reading.structure] = fit

@@ -51,9 +51,7 @@ def with_common_geometry(accounts: Sequence[Account]) -> list[Account]:
 
 
 def given(account: Account, givens: Givens) -> Account:
-    fits = refit(account.ranked, replace(account.fit.target, givens=givens))
-    least = min((givens.lacks(fit.reading) for fit in fits), default=0)
-    return account.with_fits([fit for fit in fits if givens.lacks(fit.reading) == least])
+    return account.with_fits(refit(account.ranked, replace(account.fit.target, givens=givens)))
 
 
 def shared_ties(series: CarrierSeries, quantity: str) -> tuple[list[Tie], Finding | None]:

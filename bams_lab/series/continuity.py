@@ -17,7 +17,7 @@ from bams_lab.physics import Array
 from bams_lab.readings.fit import Fit
 from bams_lab.readings.reading import BAND_COST
 from bams_lab.readings.refine import refine
-from bams_lab.readings.search import RIVAL_MARGIN
+from bams_lab.readings.search import RIVAL_MARGIN, with_twins
 
 # All costs are −2 ln of odds. A carrier comes or goes at about one step in 1,000 that could, and
 # one that stays has paid for its existence already.
@@ -35,7 +35,7 @@ Kinds = tuple[int, int]
 
 def with_neighbours_readings(accounts: Sequence[Account]) -> list[Account]:
     """Each sweep tries every set of carriers that is the best of another, from the nearest."""
-    fits = [list(account.ranked) for account in accounts]
+    fits = _candidates(accounts)
     for kinds in dict.fromkeys(_kinds(account.fit) for account in accounts):
         for order in (range(len(fits)), range(len(fits))[::-1]):
             for before, here in pairwise(order):
@@ -47,7 +47,7 @@ def with_neighbours_readings(accounts: Sequence[Account]) -> list[Account]:
 
 def in_continuity(accounts: Sequence[Account], steps: Array) -> list[Account]:
     """`steps` say how far along the series each lies."""
-    states = [_contenders(account) for account in accounts]
+    states = [_contenders(fits) for fits in _candidates(accounts)]
     estimates = [[Estimates.of(fit) for fit in fits] for fits in states]
     repaid = [
         np.array([[_repaid(a, b) for b in after] for a in before])
@@ -66,14 +66,31 @@ def in_continuity(accounts: Sequence[Account], steps: Array) -> list[Account]:
         backward.append(logsumexp(moves[-1 - n] + backward[-1] + own[-1 - n], axis=1))
     return [
         account.with_fits(
-            [
-                replace(fit, score=fit.score - 2 * word)
-                for fit, word in zip(fits, before + after, strict=True)
-            ]
+            with_twins(
+                [
+                    replace(fit, score=fit.score - 2 * word)
+                    for fit, word in zip(fits, before + after, strict=True)
+                ]
+            )
         )
         for account, fits, before, after in zip(
             accounts, states, onward, backward[::-1], strict=True
         )
+    ]
+
+
+def _candidates(accounts: Sequence[Account]) -> list[list[Fit]]:
+    """A twin takes part only if some sweep shows such carriers in their own right.
+
+    No number of sweeps tells it from its elliptic band, and the chain would multiply their odds.
+    """
+    seen = {
+        _kinds(next((fit for fit in account.ranked if not fit.is_twin), account.fit))
+        for account in accounts
+    }
+    return [
+        [fit for fit in account.ranked if not fit.is_twin or _kinds(fit) in seen]
+        for account in accounts
     ]
 
 
@@ -96,12 +113,12 @@ def _tried(lent: Fit, beside_it: Fit, best: Fit) -> list[Fit]:
         band.scaled(factor, 1.0) for band in lent.reading.bands
     )
     fit = refine(best.target, reading, best.score + _MARGIN)
-    return [fit] if fit and not best.target.givens.lacks(fit.reading) else []
+    return [fit] if fit else []
 
 
-def _contenders(account: Account) -> list[Fit]:
+def _contenders(ranked: Sequence[Fit]) -> list[Fit]:
     """The best few, and the best of each set of carriers."""
-    near = [fit for fit in account.ranked if fit.score < account.ranked[0].score + _MARGIN]
+    near = [fit for fit in ranked if fit.score < ranked[0].score + _MARGIN]
     unique = list({fit.reading.structure: fit for fit in reversed(near)}.values())[::-1]
     unique.sort(key=lambda fit: fit.score)
     firsts = {_kinds(fit): fit for fit in reversed(unique)}

@@ -1,9 +1,15 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from bams_lab import InputError, Sweep, analyze_series, analyze_sweep
+from bams_lab.analysis.study import draft_sweep, finish
+from bams_lab.options import Options
+from bams_lab.series.continuity import in_continuity
 from tests import samples
-from tests.scores import codes
+from tests.scores import codes, covered
+from tests.series_samples import lifelike_series
 
 FIELDS = np.linspace(-9, 9, 121)
 KELVINS = (50, 80, 120, 180, 260)
@@ -47,6 +53,17 @@ def test_an_activated_density_gives_its_energy_and_cannot_be_shared():
     low, high = law.numbers["activation_energy_meV"].interval
     assert 9 < low < 10 < high < 11
     assert "contradicts_known" in codes(analyze_series(sweeps, share="density")[0])
+
+
+@pytest.mark.parametrize("seed", [9000, 9006], ids=["electrons and holes", "elliptic valleys"])
+def test_no_number_of_sweeps_tells_elliptic_valleys_from_a_faint_mirror_image(seed):
+    truth, sweep = (own[1] for own in lifelike_series(seed))
+    draft = draft_sweep(sweep, Options())
+    account = in_continuity([draft.account] * 12, np.zeros(12))[6]
+    one = finish(replace(draft, account=account), brief=True).analysis
+    assert "mirror_peak" in codes(one)
+    assert holes(one).status == "uncertain"
+    assert all(covered(holes(one), truth.bands[0]))
 
 
 def test_a_gate_gives_its_capacitance_and_threshold():
