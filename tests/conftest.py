@@ -26,9 +26,16 @@ settings.load_profile("seeded")
 # Work that hundreds of tests would only repeat. A test that is about it says so with the mark
 # `in_full`, and commands in processes of their own always do it.
 SHORTCUTS = {
-    "panels": ("bams_procedures.panels._SHARE_OF_TIME", 1e-4),
-    "pdf": ("bams_lab.report.folder._as_pdf", lambda chart: b""),
-    "cores": ("bams_lab.parallel.cores", lambda: 1),
+    "panels": {"bams_procedures.panels._SHARE_OF_TIME": 1e-4},
+    "pdf": {"bams_lab.report.folder._as_pdf": lambda chart: b""},
+    "cores": {"bams_lab.parallel.cores": lambda: 1},
+    "iterations": {
+        "bams_lab.methods.qmsa._SWEEPS": 3,
+        "bams_lab.methods.qmsa._FIRST_SWEEPS": 0,
+        "bams_lab.methods.iqmsa._SWEEPS": 1,
+        "bams_lab.methods.iqmsa._SMOOTHINGS": (40,),
+        "bams_lab.methods.me_msa._STEPS": 20,
+    },
 }
 
 
@@ -47,7 +54,8 @@ def shortcuts(request):
     wanted = {name for mark in request.node.iter_markers("in_full") for name in mark.args}
     with pytest.MonkeyPatch.context() as patch:
         for name in SHORTCUTS.keys() - wanted:
-            patch.setattr(*SHORTCUTS[name])
+            for target, value in SHORTCUTS[name].items():
+                patch.setattr(target, value)
         yield
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from bams_lab import InputError, Sweep, analyze, analyze_sweep, read_sweeps
 from bams_lab.analysis.comparison import compare_methods
-from bams_lab.methods import iqmsa, me_msa, qmsa
+from bams_lab.methods import qmsa
 from bams_lab.methods.opinion import Opinion
 from bams_lab.options import METHODS
 from tests.samples import ONE_POLARITY, Gas, low_mobility, nearest, sweep
@@ -23,15 +23,6 @@ def compared():
     field, rho_xx, rho_xy = sweep(GASES, FIELD, constant=1e-4, mixing=0.1)
     rho_xx[200] *= 1.5
     return compare_methods(Sweep(field, rho_xx, rho_xy))
-
-
-@pytest.fixture
-def few_iterations(monkeypatch):
-    monkeypatch.setattr(qmsa, "_SWEEPS", 3)
-    monkeypatch.setattr(qmsa, "_FIRST_SWEEPS", 0)
-    monkeypatch.setattr(iqmsa, "_SWEEPS", 1)
-    monkeypatch.setattr(iqmsa, "_SMOOTHINGS", (40,))
-    monkeypatch.setattr(me_msa, "_STEPS", 20)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -85,13 +76,13 @@ def test_the_settings_repeat_a_result(compared):
 
 
 @pytest.mark.parametrize("method", ["qmsa", "iqmsa", "me-msa"])
-def test_an_iteration_that_is_cut_short_says_so(few_iterations, method):
+def test_an_iteration_that_is_cut_short_says_so(method):
     analysis = analyze(*sweep(GASES, FIELD, constant=1e-4), method=method)
     assert "not_converged" in codes(analysis)
     assert analysis.verdict != "good"
 
 
-def test_a_method_that_fails_does_not_stop_the_others(few_iterations, monkeypatch):
+def test_a_method_that_fails_does_not_stop_the_others(monkeypatch):
     monkeypatch.setattr(qmsa, "qmsa", lambda question: {}["a fault"])
     results = compare_methods(Sweep(*sweep(GASES, FIELD, constant=1e-3)), carriers=1)
     assert tuple(results) == METHODS
@@ -111,6 +102,7 @@ def test_a_result_that_is_not_finite_is_an_error(monkeypatch):
         analyze(*sweep(GASES, FIELD, constant=1e-3), method="qmsa")
 
 
+@pytest.mark.in_full("iterations")
 def test_anisotropy_is_honoured_or_refused():
     electrons, holes = Gas(-0.8, 1e15, 0), Gas(2.5, 1e14, 0)
     sigma = electrons.conductivity_at(FIELD)
@@ -150,6 +142,7 @@ def test_bad_options_are_refused(options, message):
         analyze(*sweep(GASES, FIELD), **options)
 
 
+@pytest.mark.in_full("iterations")
 def test_every_method_answers_on_eleven_exact_points(measured_data):
     (table,) = read_sweeps(measured_data / "exact-three-carrier/testInput.txt", conductivity=True)
     results = compare_methods(table)

@@ -190,7 +190,8 @@ def test_neither_range_changes_nor_a_rounded_rate_change_the_number_of_points(se
     ],
 )
 def test_instruments_share_a_port_even_through_a_late_reply(set_up, rig):
-    setup = set_up(points=5, temperatures=[60], link_timeout=0.3, **rig)
+    tables = {"thermostat": {"command_gap": "0 s"}}
+    setup = set_up(points=5, tables=tables, temperatures=[60], link_timeout=0.3, **rig)
     assert setup.rig.endpoints["magnet"].address == setup.rig.endpoints["thermostat"].address
     run = setup.run(after=2, then=lambda _: setup.rig.inject("thermostat", "late_reply"))
     assert_true_and_whole(setup, run)

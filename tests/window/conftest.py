@@ -32,6 +32,12 @@ def window(qtbot, fitter, wait, caplog, no_report):  # noqa: F811
 
 
 @pytest.fixture
+def no_live_fits(monkeypatch):
+    """For tests of running, which would only repeat those of drawing."""
+    monkeypatch.setattr("bams_lab.live.fitter.Fitter.poll", lambda *_: None)
+
+
+@pytest.fixture
 def saved(tmp_path):
     """Writes a file with a sweep at each temperature. The mobilities fall as 1 / T."""
 

@@ -51,6 +51,7 @@ def test_data_fit_spectrum_and_carriers_are_drawn_as_the_sweep_goes(window, wait
     assert "Sweeping to 9 T" in window.log_page.view.toPlainText()
 
 
+@pytest.mark.usefixtures("no_live_fits")
 def test_abort_is_one_click_on_every_tab_and_drops_the_queue(window, qtbot, wait, start, set_up):
     run = start(12)
     set_up()
@@ -71,6 +72,7 @@ def test_abort_is_one_click_on_every_tab_and_drops_the_queue(window, qtbot, wait
     assert "incomplete_run" in [warning.code for warning in window.sweeps.shown.warnings]
 
 
+@pytest.mark.usefixtures("no_live_fits")
 def test_the_window_closes_only_once_the_rig_is_safe(window, wait, start):
     run = start(12)
     assert run.rig.audit().source_on
@@ -80,6 +82,7 @@ def test_the_window_closes_only_once_the_rig_is_safe(window, wait, start):
     assert_safe(run.rig)
 
 
+@pytest.mark.usefixtures("no_live_fits")
 def test_a_magnet_that_cannot_be_held_keeps_the_window_open_with_an_alarm(window, wait, start):
     run = start(12, changes={"magnet": {"timeout": "0.2 s", "attempts": 2}})
     run.rig.inject("magnet", "dead_link")

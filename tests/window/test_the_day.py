@@ -8,6 +8,8 @@ import pytest
 from bams_lab.cli.session import Session
 from tests.window.hands import assert_safe, click, open_tab, retype
 
+pytestmark = pytest.mark.usefixtures("no_live_fits")
+
 
 def rows(window):
     browser = window.browser
