@@ -38,6 +38,7 @@ def count_wrongs(runs, kinds):
             tally = tallies[trial.kind]
             tally.update(runs=1, resumed=int(trial.resumed), points=trial.points)
             tally.update(quirks=len(trial.quirks))
+            tally.update(adaptive=int(trial.rig["tables"]["sweep"]["adaptive"]))
             tally.update({wrong for wrong, _ in trial.wrongs})
             if trial.wrongs:
                 print(trial, file=sys.stderr, flush=True)
@@ -49,6 +50,7 @@ def main(runs=1000, *kinds):
     tallies = count_wrongs(int(runs), kinds or (*CAUSES, *IN_PROCESS))
     columns = {
         "runs": "Runs",
+        "adaptive": "Adaptive",
         "resumed": "Resumed",
         "quirks": "Quirks",
         "points": "Points",

@@ -33,12 +33,13 @@ def test_a_sample_of_the_fault_benchmark(kind, tmp_path):
     }
     rig = {"wiring": "lock-in", "meter": "sr830", "source": "keithley6221", "angles": []}
     rig |= {"gates": [3]} if kind == "gate_leak" else {}
-    assert run_trial(kind, 0, tmp_path, tables=one_sweep, **rig).wrongs == []
+    adaptive = kind in ("quench", "abort")
+    assert run_trial(kind, 0, tmp_path, adaptive, tables=one_sweep, **rig).wrongs == []
 
 
 @pytest.mark.skipif(WINDOWS, reason="needs POSIX signals")
 def test_a_killed_run_on_an_electromagnet_is_made_safe_and_resumed(tmp_path):
-    trial = run_trial("sigkill", 933, tmp_path, temperatures=[])
+    trial = run_trial("sigkill", 933, tmp_path, adaptive=False, temperatures=[])
     assert (trial.rig["wiring"], trial.wrongs, trial.resumed) == ("electromagnet", [], True)
 
 

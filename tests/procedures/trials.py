@@ -62,6 +62,8 @@ _SIGNAL_STATUS = {"ctrl_c_twice": 130, "sigterm": 143, "sigkill": -9}
 _CORRUPT = 7  # standard deviations
 _HANG = 150  # s
 _POINTS = 21
+# The part of the runs that are adaptive, and the least part of its range that such a sweep covers.
+_ADAPTIVE, _SHORTEST = 0.25, 0.6
 _CHECKOUT = Path(__file__).parents[2]
 
 
@@ -90,13 +92,35 @@ class Ending:
     unreachable: tuple[str, ...] = ()
 
 
-def run_trial(kind, seed, folder, **fixed):
+class Whims:
+    """An advisor that hastens at random, and ends a sweep once that is well past zero field."""
+
+    def __init__(self, run):
+        self.run, self.dice = run, random.Random(0)
+
+    def finest_feature(self, sweep):
+        return self.dice.choice([None, 0.05 * self.reach, 0.9 * self.reach])
+
+    def reason_to_stop(self, sweep):
+        fields = [point.field for point in good(self.run.points) if point.sweep == sweep]
+        is_enough = len(fields) >= _POINTS and np.ptp(fields) > 2 * _SHORTEST * self.reach
+        return "That will do." if is_enough else None
+
+    @property
+    def reach(self):
+        return self.run.lab.sweep.reach
+
+
+def run_trial(kind, seed, folder, adaptive=None, **fixed):
     """`fixed` are options of the rig that are not left to chance."""
     dice = random.Random(f"{kind} {seed}")
     trial = Trial(kind, seed, _draw_rig(dice, kind) | fixed)
     if kind == "dead_heater":
         trial.rig |= {"magnet": "mercury_ips", "persistent_switch": True, "field": 0.0}
         trial.rig["tables"]["sweep"]["points"] = 61
+    if adaptive is None:
+        adaptive = random.Random(seed).random() < _ADAPTIVE
+    trial.rig["tables"]["sweep"]["adaptive"] = adaptive and trial.rig["wiring"] != "successive"
     clock = {"clock": SharedClock(CLOCK_SPEED)} if kind in OWN_PROCESS else {}
     with ExitStack() as rigs:
         setup = rigs.enter_context(quick_setup(folder, **trial.rig, **clock))
@@ -140,7 +164,9 @@ def _span(setup):
     """Until shortly before the last point, after which most faults could not matter."""
     lab = load_lab(setup.lab_file)
     seconds = estimate_duration(lab, setup.rig.audit().field, 77.0) * CLOCK_SPEED
-    return seconds - (700 if lab.sweep.reach == 9 else 160)
+    seconds -= 700 if lab.sweep.reach == 9 else 160
+    # Haste shortens it too, and the way back may be spared.
+    return seconds * (_SHORTEST**2 if lab.sweep.adaptive else 1)
 
 
 def _plant_quirks(setup, dice):
@@ -210,6 +236,7 @@ def _draw_rig(dice, kind):
 
 def _in_this_process(setup, kind, dice):
     rig, run = setup.rig, setup.procedure()
+    run.advisor = Whims(run)
     span = _span(setup)
     moment = dice.uniform(1, span)
     rig.inject_random(dice.random(), count=dice.randrange(3), within=span, kinds=PASSING)
@@ -350,7 +377,10 @@ def _judge_finished_file(trial, setup, earlier):
     for sweep in range(1, plan.count + 1):
         fields = [point.field for point in counted if point.sweep == sweep]
         steps = abs(np.diff(fields))
-        covered = steps.sum() > plan.legs * span and steps.max() < 2.1 * plan.step
+        way = span * (_SHORTEST if plan.adaptive else plan.legs)
+        # An adaptive sweep's steps share its way to the first end too.
+        step = plan.step * (1.5 if plan.adaptive and plan.mode == "stepped" else 1)
+        covered = steps.sum() > way and steps.max() < 2.1 * step
         trial.require(covered, "lost", f"sweep {sweep} has gaps: {np.round(fields, 2)}")
 
 
