@@ -282,6 +282,9 @@ def _in_own_process(setup, kind, dice):
     command = [sys.executable, "-m", "tests.procedures.child", "run", setup.lab_file, "--out", out]
     command += [] if kind == "close" else ["--headless"]
     environment = os.environ | {"QT_QPA_PLATFORM": "offscreen", "TMPDIR": str(out.parent)}
+    if kind == "full_disk":
+        # Python would save byte code cut short at the limit, which breaks every later import.
+        environment["PYTHONDONTWRITEBYTECODE"] = "1"
     rows, deadline = dice.randint(1, _POINTS - 8), time.monotonic() + _HANG
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     with subprocess.Popen(command, cwd=_CHECKOUT, env=environment, bufsize=0, **pipes) as child:
