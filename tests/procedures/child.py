@@ -5,6 +5,7 @@ import sys
 import threading
 
 from bams_lab.cli import main
+from bams_lab.live.conclusion import conclude
 from bams_lab.live.process import FitProcess
 
 
@@ -12,7 +13,8 @@ def break_the_fit():
     submit, failures = FitProcess.submit, iter(range(2))
 
     def failing(process, function, *arguments):
-        if next(failures, None) is None:
+        # A run whose final fit fails at both attempts rightly ends with an error.
+        if function is conclude or next(failures, None) is None:
             return submit(process, function, *arguments)
         return submit(process, operator.truediv, 1, 0)
 
