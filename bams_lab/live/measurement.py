@@ -136,7 +136,8 @@ class Measurement:
                 self._adopt(answer.result())
             except FitError as error:
                 if self._second_attempt:
-                    self._adopt(Conclusion(remarks=(f"The final fit failed ({error}).",)))
+                    remedy = f'Every point is saved. Run: bams-lab analyze "{self.file}"'
+                    self._adopt(Conclusion(remarks=(f"The final fit failed ({error}). {remedy}",)))
                 self._second_attempt = True
 
     def _adopt(self, conclusion: Conclusion) -> None:

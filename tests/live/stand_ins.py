@@ -19,5 +19,12 @@ def crash(*_):
     os._exit(9)
 
 
+def crash_at_first(run_file, folder=None):
+    if not (mark := run_file.with_suffix(".tried")).exists():
+        mark.touch()
+        crash()
+    return conclude_without_report(run_file)
+
+
 def conclude_without_report(run_file, folder=None):
     return analyze_each(bams_lab.read_sweeps(run_file), {})
