@@ -56,8 +56,18 @@ def running_median(values: Array, width: int) -> Array:
     size = values.shape[-1]
     width = min(width, size - 1 + size % 2)
     half = width // 2
-    medians = np.sort(sliding_window_view(values, width, axis=-1), axis=-1)[..., half]
+    if width == 5:  # The usual width, for which sorting is ten times slower.
+        medians = _median_of_five(*(values[..., k : size - 4 + k] for k in range(5)))
+    else:
+        medians = np.sort(sliding_window_view(values, width, axis=-1), axis=-1)[..., half]
     return medians.take(np.arange(-half, size - half), axis=-1, mode="clip")
+
+
+def _median_of_five(a: Array, b: Array, c: Array, d: Array, e: Array) -> Array:
+    """The fifth, held between the middle two of the other four."""
+    one = np.maximum(np.minimum(a, b), np.minimum(c, d))
+    other = np.minimum(np.maximum(a, b), np.maximum(c, d))
+    return np.asarray(np.minimum(np.maximum(e, np.minimum(one, other)), np.maximum(one, other)))
 
 
 def fit_noise(scatter: Array, signal: Array) -> Noise:

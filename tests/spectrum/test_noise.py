@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
+from scipy.ndimage import median_filter
 from scipy.signal import lfilter
 
 from bams_lab.spectrum.curves import Curves
-from bams_lab.spectrum.noise import effective_noise, estimate_noise
+from bams_lab.spectrum.noise import effective_noise, estimate_noise, running_median
 from bams_lab.spectrum.spikes import sparing_a_cusp, suspected_spikes
 from tests.samples import resistivity, sweep, two_peaks, zero_field_resistivity
 
@@ -55,3 +56,12 @@ def test_a_narrow_cusp_is_kept_and_a_burst_at_zero_field_is_not(seed):
 
     assert not any(found[burst].any() for found in spikes(cusp))
     assert all(found[burst].all() for found in spikes(burst))
+
+
+@pytest.mark.parametrize("width", [5, 7])
+def test_the_running_median_is_that_of_each_window(width):
+    values = np.random.default_rng(0).integers(9, size=(2, 500)).astype(float)
+    inner = slice(width // 2, -(width // 2))
+
+    expected = median_filter(values, (1, width))
+    assert np.array_equal(running_median(values, width)[:, inner], expected[:, inner])
