@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg.blas import dsyrk
 from scipy.linalg.lapack import dgels, dposv, dpotrs
 
 from bams_lab.physics import Array
@@ -72,7 +71,7 @@ def solve(
     kernel, columns, data = problem.kernel, problem.columns, problem.data
     # The last step then leaves an error of a small part of a standard deviation.
     tolerance = _ROUGH_TOLERANCE if rough else min(1e-4, 0.1 / (1 + math.sqrt(data @ data)))
-    identity, faintest = problem.identity.T, _UNSEEN * alpha / problem.stiffness
+    ridge, faintest = alpha * problem.identity, _UNSEEN * alpha / problem.stiffness
     dual = start
     log_spectrum = np.log(default) + dual @ kernel
     if log_spectrum.max() > 20:
@@ -85,8 +84,8 @@ def solve(
         weighted *= np.sqrt(spectrum.take(seen[::stride]))[:, None]
         pull = data - alpha * dual
         descent = pull - kernel @ spectrum
-        curvature = dsyrk(stride, weighted.T, alpha, identity) if len(seen) else alpha * identity
-        factor, step, failed = dposv(curvature, descent, overwrite_a=1)
+        curvature = stride * np.dot(weighted.T, weighted) + ridge
+        factor, step, failed = dposv(curvature.T, descent, overwrite_a=1)
         if failed:
             break
         change = step @ kernel

@@ -56,7 +56,7 @@ def running_median(values: Array, width: int) -> Array:
     size = values.shape[-1]
     width = min(width, size - 1 + size % 2)
     half = width // 2
-    if width == 5:  # The usual width, for which sorting is ten times slower.
+    if width == 5:  # The usual width, for which sorting is several times slower.
         medians = _median_of_five(*(values[..., k : size - 4 + k] for k in range(5)))
     else:
         medians = np.sort(sliding_window_view(values, width, axis=-1), axis=-1)[..., half]

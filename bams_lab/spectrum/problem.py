@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from statistics import median
 from typing import Literal
 
 import numpy as np
@@ -173,4 +172,4 @@ def _probe_mobilities(
 def _zero_field_conductivity(field: Array, rho: ComplexArray) -> float:
     """Roughly: it only sets the units and the level of the default model."""
     lowest = np.argsort(np.abs(field))[:3]
-    return float(1 / median(np.maximum(rho.real, 1e-4 * np.abs(rho))[lowest].tolist()))
+    return float(1 / np.median(np.maximum(rho.real, 1e-4 * np.abs(rho))[lowest]))

@@ -8,10 +8,10 @@ branch to the field of its partner, which is at most about a step away.
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from bams_lab.files.branches import split_branches
 from bams_lab.physics import Array, Indices
+from bams_lab.spectrum.noise import running_median
 from bams_lab.sweep import Sweep
 
 _BRANCHES_TRIED = 4
@@ -133,7 +133,7 @@ def _move(branch: Readings, source: Indices, target_field: Array) -> Array:
 def _running_median(values: Array) -> Array:
     if len(values) < 5:
         return values
-    inner = np.sort(sliding_window_view(values, 5))[:, 2]
+    inner = running_median(values, 5)[2:-2]
     if len(inner) < 2:
         return np.full(len(values), inner[0])
     # Tukey's rule: an end value stays if the trend next to it could lead there.
