@@ -11,7 +11,7 @@ from bams_lab.cli.attending import Attendant
 from bams_lab.cli.output import BAD_INPUT, RUN_FAILED, note, print_error, print_json, print_results
 from bams_lab.cli.plan import describe_procedure
 from bams_lab.cli.watching import open_window
-from bams_lab.live.conclusion import Conclusion
+from bams_lab.live.conclusion import Conclusion, how_to_analyze
 from bams_lab.live.fitter import Fitter
 from bams_lab.live.measurement import Measurement
 from bams_lab.live.terminal import TerminalView
@@ -97,7 +97,7 @@ class Session:
             else:
                 note("The magnet is at zero field.")
             return
-        skipped = Conclusion(remarks=(f'For the result, run: bams-lab analyze "{file}"',))
+        skipped = Conclusion(remarks=(how_to_analyze(file),))
         conclusion, first = measurement.conclusion or skipped, not self._statuses
         lacking = measurement.conclusion is not None and not conclusion.analyses
         self._statuses[measurement] = outcome.exit_status or (RUN_FAILED if lacking else 0)

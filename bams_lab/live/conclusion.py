@@ -21,6 +21,10 @@ class Conclusion:
     """What is missing from it, and why."""
 
 
+def how_to_analyze(run_file: Path) -> str:
+    return f'For the result, run: bams-lab analyze "{run_file}"'
+
+
 def prepare() -> None:
     """Load what `conclude` needs while the sweep is still going."""
     jobs.load("bams_lab.files.reader", "bams_lab.series.joint", "bams_lab.report.page")

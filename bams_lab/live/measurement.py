@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from bams_lab.live.advisor import LiveAdvisor
-from bams_lab.live.conclusion import Conclusion, conclude, prepare
+from bams_lab.live.conclusion import Conclusion, conclude, how_to_analyze, prepare
 from bams_lab.live.feed import Status
 from bams_lab.live.process import FitError, FitProcess
 from bams_lab.live.recording import Recording
@@ -136,7 +136,7 @@ class Measurement:
                 self._adopt(answer.result())
             except FitError as error:
                 if self._second_attempt:
-                    remedy = f'Every point is saved. Run: bams-lab analyze "{self.file}"'
+                    remedy = how_to_analyze(self.file)
                     self._adopt(Conclusion(remarks=(f"The final fit failed ({error}). {remedy}",)))
                 self._second_attempt = True
 

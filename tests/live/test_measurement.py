@@ -4,7 +4,6 @@ import pytest
 from bams_lab import analyze_sweep, read_sweeps
 from bams_lab.live import fitter as fitter_module
 from bams_lab.live import jobs
-from bams_lab.live.measurement import Measurement
 from bams_lab.live.narrowing import narrowings
 from tests.live import stand_ins
 from tests.live.support import Watched, held_run, mobilities, until
@@ -108,10 +107,9 @@ def test_a_run_aborted_after_two_points_has_a_remark_and_no_result(tmp_path, fit
 def test_a_final_fit_that_fails_is_tried_once_more(tmp_path, fitter, monkeypatch, bad_fit):
     monkeypatch.setattr("bams_lab.live.measurement.conclude", bad_fit)
     with held_run(tmp_path, sweep={"points": 31}) as run, run.in_background():
-        watched = Measurement(run.procedure, fitter.errands)
-        conclusion = until(lambda: watched.conclusion, watched.poll)
+        conclusion = Watched(run, fitter).conclude()
     if bad_fit is stand_ins.fail:
         (remark,) = conclusion.remarks
-        assert "planted" in remark and f'bams-lab analyze "{watched.file}"' in remark
+        assert "planted" in remark and f'bams-lab analyze "{run.procedure.run_file}"' in remark
     else:
         assert mobilities(*conclusion.analyses) == pytest.approx([-0.8, 0.2], rel=0.03)
